@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/installed
+ONLY := $(if $(CHAPTER),--chapter $(CHAPTER))
+STUDENTS ?= 0
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: book test lint data lab reproduce handouts bench check-site check-wheel
+
+book: $(READY) ## Execute the notebooks and build the site in _build/html
+	$(BIN)/python -m helpers.book build $(ONLY)
+
+test: $(READY) ## Test the package, and every notebook on the stand-ins
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not site and not wheel"
+
+lint: $(READY) ## Check style, types, the workflow and the citation file
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.citation-file-format CITATION.cff
+	$(BIN)/zizmor --offline --quiet .github
+
+data: $(READY) ## Download and verify the real data
+	$(BIN)/python -m helpers.data
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab book
+
+reproduce: $(READY) ## Run the case studies at the papers' scale and record the scorecard
+	$(BIN)/python -m helpers.book reproduce $(ONLY)
+
+handouts: $(READY) ## Write notebooks without solutions, and STUDENTS assignments, in _build/handouts
+	$(BIN)/python -m helpers.book handouts --students $(STUDENTS) $(ONLY)
+
+bench: .venv/bench-installed ## Compare speeds with other ways and other tools; BENCH picks some
+	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+check-site: book ## Open every page of the site in Chromium
+	$(BIN)/pytest -q -rs -n auto --maxprocesses 2 -m site tests/release
+
+check-wheel: $(READY) ## Install the package in a new environment and run the README's example
+	$(BIN)/pytest -q -m wheel tests/release
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) ".[book,dev]"
+	touch $@
+
+.venv/bench-installed: $(READY)
+	$(INSTALL) ".[bench]"
+	touch $@
