@@ -1,0 +1,1 @@
+"""How cells age: arrays in, arrays out, no solver."""

@@ -1,0 +1,113 @@
+"""Rainflow counting: from a state-of-charge trace to cycles, and from cycles to life lost."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from helpers import checks
+from helpers.aging.compiled import compiled
+from helpers.aging.stress import Stress, evaluate
+from helpers.checks import Floats, InputError
+
+Positions = NDArray[np.int64]
+Residue = Literal["discharge", "half"]
+
+KINDS = ("full", "charge", "discharge")
+# How much of a whole cycle each kind counts for, under each rule for the residue.
+WEIGHTS = {"discharge": (1.0, 0.0, 1.0), "half": (1.0, 0.5, 0.5)}
+
+
+def turning_points(trace: Floats) -> Positions:
+    """Positions of the first point, of every reversal and of the last level. A plateau gives its start."""
+    moves = trace[1:] != trace[:-1]
+    if not moves.any():
+        return np.arange(min(len(trace), 1))
+    rises = (trace[1:] > trace[:-1])[moves]
+    run_ends = np.flatnonzero(np.append(rises[1:] != rises[:-1], True))  # counted among the moves
+    return np.append(0, 1 + (run_ends if moves.all() else np.flatnonzero(moves)[run_ends]))
+
+
+@compiled
+def pair_points(levels: Floats) -> tuple[Positions, Positions, int]:
+    """The four-point rule. Returns each cycle's two ends, and how many of the cycles are full ones."""
+    stack = np.empty(len(levels), np.int64)
+    starts, ends = np.empty(len(levels), np.int64), np.empty(len(levels), np.int64)
+    height, full = 0, 0
+    for new in range(len(levels)):
+        while height >= 3:
+            a, b, c = levels[stack[height - 3]], levels[stack[height - 2]], levels[stack[height - 1]]
+            if abs(b - c) > abs(a - b) or abs(b - c) > abs(c - levels[new]):
+                break
+            starts[full], ends[full] = stack[height - 2], stack[height - 1]  # b and c close a cycle
+            full += 1
+            height -= 2
+        stack[height] = new
+        height += 1
+    halves = max(height - 1, 0)  # what is left on the stack is the residue
+    starts[full : full + halves] = stack[:halves]
+    ends[full : full + halves] = stack[1 : halves + 1]
+    return starts[: full + halves], ends[: full + halves], full
+
+
+def count_cycles(soc: ArrayLike) -> pd.DataFrame:
+    """Split a trace into cycles by rainflow counting.
+
+    Returns one row for each cycle: full cycles in the order in which they close, then the half cycles of
+    the residue. `depth` and `mean` are in the trace's unit, `kind` is "full", "charge" or "discharge", and
+    `start` and `end` are the cycle's two turning points: labels for a Series, positions otherwise.
+
+    >>> count_cycles([0.9, 0.1, 0.6, 0.4, 0.8])
+       depth  mean       kind  start  end
+    0    0.2  0.50       full      2    3
+    1    0.8  0.50  discharge      0    1
+    2    0.7  0.45     charge      1    4
+    """
+    trace = checks.finite_array("soc", soc)
+    points = turning_points(trace)
+    levels = trace[points]
+    starts, ends, full = pair_points(levels)
+    first, second = levels[starts], levels[ends]
+    kinds = np.zeros(len(starts), np.int8)
+    kinds[full:] = np.where(second[full:] > first[full:], 1, 2)
+    labels = soc.index[points] if isinstance(soc, pd.Series) else points
+    columns = {
+        "depth": np.abs(second - first),
+        "mean": (first + second) / 2,
+        "kind": pd.Categorical.from_codes(kinds, KINDS),
+        "start": labels[starts],
+        "end": labels[ends],
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def cycle_weights(cycles: pd.DataFrame, residue: Residue = "discharge") -> Floats:
+    """How much of a whole cycle each row of `count_cycles` counts for."""
+    checks.one_of("residue", residue, WEIGHTS)
+    return np.array(WEIGHTS[residue])[cycles["kind"].cat.codes]
+
+
+def soc_trace(soc: ArrayLike) -> Floats:
+    """A state-of-charge trace as an array of fractions."""
+    trace = checks.finite_array("soc", soc)
+    outside = (trace < -1e-6) | (trace > 1 + 1e-6)
+    if outside.any():
+        raise InputError(
+            f"soc must be a fraction between 0 and 1, but is {trace[outside][0]:g} at position "
+            f"{outside.argmax()}. If it is in per cent, divide it by 100."
+        )
+    return trace.clip(0, 1)
+
+
+def life_loss(soc: ArrayLike, stress: Stress, residue: Residue = "discharge") -> float:
+    """Share of life that a state-of-charge trace (fractions) uses, Xu (1).
+
+    Under ``residue="discharge"``, Xu's rule, an unpaired fall counts as a whole cycle and an unpaired rise
+    is free. Under ``"half"``, the ASTM E1049 rule, each counts as half a cycle.
+
+    >>> round(life_loss([0.9, 0.1, 0.6, 0.4, 0.8], lambda depth: 100 * depth**2), 6)
+    68.0
+    """
+    cycles = count_cycles(soc_trace(soc))
+    return float(cycle_weights(cycles, residue) @ evaluate(stress, cycles["depth"].to_numpy()))

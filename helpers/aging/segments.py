@@ -1,0 +1,117 @@
+"""Depth segments: a piecewise-linear aging cost that a linear program can carry."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from helpers import checks
+from helpers.aging.rainflow import soc_trace
+from helpers.aging.stress import Stress, evaluate
+from helpers.battery import Battery
+from helpers.checks import Floats, InputError
+
+
+def segment_losses(stress: Stress, segments: int) -> Floats:
+    """Life lost by emptying each of `segments` equal segments once, shallowest first.
+
+    A stress function whose segments get cheaper with depth is refused: an optimiser would use the deep
+    ones first, and the segments would no longer count cycles.
+    """
+    edges = np.linspace(0, 1, checks.whole("segments", segments, least=1) + 1)
+    losses = np.diff(evaluate(stress, edges))
+    falls = np.diff(losses) < -1e-9 * np.abs(losses).max()
+    if falls.any():
+        raise InputError(
+            "The segment model needs a convex stress function, but this one's slope falls near depth "
+            f"{edges[falls.argmax() + 1]:.3g}. Use a convex fit, such as a PowerLaw with an exponent of 1 or "
+            "more, or a flat cost with segments=1. life_loss accepts any shape."
+        )
+    return losses
+
+
+def segment_costs(battery: Battery, segments: int) -> Floats:
+    """Xu (5): aging cost per MWh delivered to the grid from each segment, shallowest first."""
+    per_life = battery.replacement_cost_per_mwh / battery.discharge_efficiency
+    return per_life * segments * segment_losses(battery.stress, segments)
+
+
+def planning_costs(battery: Battery, segments: int) -> Floats:
+    """`segment_costs`, where no segments stand for one that costs nothing."""
+    return segment_costs(battery, segments) if checks.whole("segments", segments) else np.zeros(1)
+
+
+def fill_segments(soc: float, segments: int) -> Floats:
+    """Xu (39): with no history, stored energy sits in the shallowest segments."""
+    return np.clip(soc - np.arange(segments) / segments, 0, 1 / segments)
+
+
+def move_segments(contents: Floats, change: float) -> Floats:
+    """Xu (37) and (38): add or remove energy, using the shallowest segments that can take or give it."""
+    available = 1 / len(contents) - contents if change > 0 else contents
+    shallower = np.cumsum(available) - available
+    return contents + np.sign(change) * np.clip(abs(change) - shallower, 0, available)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A trace followed through the segments. Rows are the trace's points, columns are segments.
+
+    Attributes:
+        contents: Energy in each segment, as a fraction of rated energy.
+        losses: Life lost by emptying each whole segment once.
+    """
+
+    contents: Floats
+    losses: Floats
+
+    @property
+    def discharged(self) -> Floats:
+        """Xu (56): energy that left each segment on the way to each point, as a fraction of rated energy."""
+        return np.maximum(-np.diff(self.contents, axis=0, prepend=self.contents[:1]), 0)
+
+    @property
+    def step_loss(self) -> Floats:
+        """Xu (57): life lost on the way to each point."""
+        return self.discharged @ self.losses * len(self.losses)
+
+    @property
+    def life_loss(self) -> float:
+        """Xu (42): life lost over the whole trace."""
+        return float(self.step_loss.sum())
+
+
+def follow(contents: Floats, trace: Floats) -> Floats:
+    """Segment contents at each point of a trace, given those at its first point."""
+    rows = np.empty((len(trace), len(contents)))
+    rows[:1] = contents
+    for t, change in enumerate(np.diff(trace), start=1):
+        rows[t] = move_segments(rows[t - 1], change) if change else rows[t - 1]
+    return rows
+
+
+def replay(soc: ArrayLike, stress: Stress, segments: int, contents: ArrayLike | None = None) -> Replay:
+    """Xu's Theorem 1: the cheapest way for the segments to follow a state-of-charge trace.
+
+    `contents` are the segments at the trace's first point, such as the last row of an earlier replay.
+
+    >>> round(replay([0, 1, 0.9, 1, 0.9, 1, 0], lambda depth: 100 * depth**2, segments=10).life_loss, 6)
+    102.0
+    """
+    trace, losses = soc_trace(soc), segment_losses(stress, segments)
+    level = float(trace[0]) if len(trace) else 0.0
+    start = fill_segments(level, segments) if contents is None else checks.finite_array("contents", contents)
+    fits = len(start) == segments and start.min() >= -1e-9 and start.max() <= 1 / segments + 1e-9
+    if not fits or abs(start.sum() - level) > 1e-6:
+        raise InputError(
+            f"contents must be {segments} values between 0 and 1/{segments} that add up to the trace's "
+            f"first level, {level:g}."
+        )
+    return Replay(follow(start, trace), losses)
+
+
+def relative_error(planned: float, actual: float) -> float:
+    """Xu (26): the gap between a planned aging cost and the rainflow one, as a share of the latter."""
+    if actual == 0:
+        return 0.0 if planned == 0 else float("inf")
+    return abs(planned - actual) / actual

@@ -1,0 +1,68 @@
+"""The plant."""
+
+from dataclasses import dataclass, fields
+
+import pandas as pd
+
+from helpers import checks
+from helpers.aging.stress import Stress
+from helpers.checks import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Battery:
+    """A battery's datasheet. Make a changed copy with `dataclasses.replace`.
+
+    Args:
+        power_mw: Largest charging and discharging power, at the grid.
+        energy_mwh: Rated energy: what the cells hold between 0 and 100% state of charge.
+        replacement_cost_per_mwh: Price of new cells per MWh of rated energy, in the prices' currency.
+        stress: Share of life that one cycle uses, as a function of its depth.
+        charge_efficiency: Share of the energy bought that reaches the cells.
+        discharge_efficiency: Share of the energy leaving the cells that reaches the grid.
+        soc_min: Lowest allowed state of charge, as a fraction.
+        soc_max: Highest allowed state of charge, as a fraction.
+    """
+
+    power_mw: float
+    energy_mwh: float
+    replacement_cost_per_mwh: float
+    stress: Stress
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    soc_min: float = 0.0
+    soc_max: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.positive("power_mw", self.power_mw)
+        checks.positive("energy_mwh", self.energy_mwh)
+        checks.not_negative("replacement_cost_per_mwh", self.replacement_cost_per_mwh)
+        checks.fraction("charge_efficiency", self.charge_efficiency, zero=False)
+        checks.fraction("discharge_efficiency", self.discharge_efficiency, zero=False)
+        if checks.fraction("soc_min", self.soc_min) >= checks.fraction("soc_max", self.soc_max):
+            raise InputError(
+                f"soc_min ({self.soc_min:g}) must be below soc_max ({self.soc_max:g}). "
+                "Swap them if they are the wrong way round."
+            )
+        if not callable(self.stress):
+            raise InputError(
+                f"stress must be a function of cycle depth, such as PowerLaw(5.24e-4, 2.03), but is {self.stress!r}."
+            )
+
+    @property
+    def replacement_cost(self) -> float:
+        """Price of a whole new set of cells."""
+        return self.replacement_cost_per_mwh * self.energy_mwh
+
+    def check_soc(self, name: str, soc: float) -> float:
+        """Return `soc` if the battery may be at that level, and raise `InputError` if not."""
+        if not self.soc_min <= checks.fraction(name, soc) <= self.soc_max:
+            raise InputError(
+                f"{name} ({soc:g}) is outside the battery's limits. Choose a level between "
+                f"soc_min ({self.soc_min:g}) and soc_max ({self.soc_max:g})."
+            )
+        return float(soc)
+
+    def _repr_html_(self) -> str:
+        rows = {field.name: str(getattr(self, field.name)) for field in fields(self)}
+        return pd.Series(rows, name="Battery").to_frame().to_html()
