@@ -1,0 +1,83 @@
+"""Load a published data set, or its synthetic stand-in where the originals are not at hand."""
+
+import os
+import pkgutil
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+import pandas as pd
+
+from helpers import checks
+from helpers.data import sets
+from helpers.data.registry import DataError, originals_folder, sources, verified
+
+STRICT_VARIABLE = "COST_OF_A_CYCLE_STRICT"
+
+
+class StandInWarning(UserWarning):
+    """Synthetic data was loaded in place of a published data set."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A published data set.
+
+    Attributes:
+        files: Its originals, as the registry names them.
+        convert: Takes their paths, in that order, and returns the table.
+        stand_in: Returns a seeded synthetic table of the same shape.
+        notes: The columns' units, and every repair that `convert` makes. The data page shows this.
+    """
+
+    name: str
+    title: str
+    files: tuple[str, ...]
+    convert: Callable[..., pd.DataFrame]
+    stand_in: Callable[[], pd.DataFrame]
+    notes: str
+
+    @property
+    def is_real(self) -> bool:
+        """Whether all the originals are at hand."""
+        return all((originals_folder() / file).is_file() for file in self.files)
+
+
+def catalogue() -> dict[str, Dataset]:
+    """Every data set, by name."""
+    modules = (import_module(f"{sets.__name__}.{m.name}") for m in pkgutil.iter_modules(sets.__path__))
+    return {dataset.name: dataset for module in modules for dataset in module.DATASETS}
+
+
+def find(name: str, *, strict: bool | None = None) -> Dataset:
+    """The data set of that name. In strict mode, its originals must be at hand."""
+    known = catalogue()
+    checks.one_of("The data set's name", name, known)
+    if strict is None:
+        strict = os.environ.get(STRICT_VARIABLE, "").lower() not in ("", "0", "false", "no")
+    if strict and not known[name].is_real:
+        raise DataError(
+            f"Strict mode refuses the synthetic stand-in for {name}, and its originals are not in "
+            f"{originals_folder()}. Run `make data` (or `python -m helpers.data`) to download them."
+        )
+    return known[name]
+
+
+def load_dataset(name: str, *, strict: bool | None = None) -> pd.DataFrame:
+    """Load one of the book's data sets. This never uses the network.
+
+    Without the originals it warns and returns a seeded synthetic stand-in, for which
+    ``table.attrs["synthetic"]`` is true. With `strict`, or with the environment variable
+    ``COST_OF_A_CYCLE_STRICT=1``, it raises instead.
+    """
+    dataset = find(name, strict=strict)
+    if real := dataset.is_real:
+        registry = sources()
+        table = dataset.convert(*(verified(registry[file]) for file in dataset.files))
+    else:
+        advice = "Run `make data` (or `python -m helpers.data`) for the real series."
+        warnings.warn(f"{name} is a synthetic stand-in. {advice}", StandInWarning, stacklevel=2)
+        table = dataset.stand_in()
+    table.attrs["synthetic"] = not real
+    return table

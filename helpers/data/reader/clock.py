@@ -1,0 +1,122 @@
+"""From what a clock showed to the instant that it means, on days of 23 and 25 hours too."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.checks import InputError
+from helpers.data.reader.table import ReadWarning
+
+HOUR = pd.Timedelta(hours=1)
+# One zone for each common rule of summer time, to recognise a clock change in a file that names no zone.
+RULES = {
+    "America/New_York": ["America/Chicago", "America/Denver", "America/Los_Angeles"],
+    "Europe/Berlin": [],
+    "Europe/London": [],
+    "Europe/Helsinki": [],
+    "Australia/Sydney": [],
+    "Pacific/Auckland": [],
+}
+
+
+class NoZoneError(InputError):
+    """The clocks change within a file that names no time zone."""
+
+
+@dataclass(frozen=True)
+class Wall:
+    """What the clock showed in each row.
+
+    Attributes:
+        again: Whether the file marks the row as the second pass through a repeated hour.
+        blank: Whether the row has no value, so that it may be a placeholder for an hour that did not exist.
+    """
+
+    times: pd.DatetimeIndex
+    again: Any
+    blank: Any
+
+
+def usual_step(times: pd.DatetimeIndex) -> pd.Timedelta | None:
+    """The commonest distance between distinct times."""
+    distinct = times.dropna().unique().sort_values()
+    return pd.Series(distinct[1:] - distinct[:-1]).mode().min() if len(distinct) > 1 else None
+
+
+def flaws(times: pd.DatetimeIndex) -> int:
+    """How many steps are not the usual one."""
+    ordered = times.dropna().sort_values()
+    return int(((ordered[1:] - ordered[:-1]) != usual_step(times)).sum())
+
+
+def is_repeated(times: pd.DatetimeIndex, zone: Any) -> Any:
+    """Which of these clock times came twice."""
+    return times.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
+
+
+def is_skipped(times: pd.DatetimeIndex, zone: Any) -> Any:
+    """Which of these clock times never came."""
+    return times.tz_localize(zone, ambiguous=np.ones(len(times), bool), nonexistent="NaT").isna()
+
+
+def localize(wall: Wall, zone: Any) -> pd.DatetimeIndex:
+    """Instants in a zone. A blank placeholder for a time that never came gives NaT."""
+    times = wall.times
+    impossible = is_skipped(times, zone) & ~wall.blank
+    if impossible.any():
+        raise InputError(
+            f"The file has a value at {times[impossible][0]}, which the clocks skipped in {zone}. If that row is a "
+            'placeholder, empty its value. If the file ignores summer time, give a fixed offset, as in tz="UTC-05:00".'
+        )
+    second = np.array(wall.again, dtype=bool)
+    forward = np.arange(len(times))[:: -1 if is_backward(times) else 1]
+    repeated = forward[is_repeated(times, zone)[forward]]
+    for _, rows in pd.Series(repeated).groupby(times[repeated].normalize()):
+        night = rows.to_numpy()
+        if not second[night].any():
+            shown = times[night]
+            if shown.has_duplicates and np.ptp(night) >= len(night):
+                warnings.warn(
+                    f"The hour from {shown.min()} comes twice, and the rows are not in order of time. The first row "
+                    "for each time was taken as the earlier one.",
+                    ReadWarning,
+                    stacklevel=2,
+                )
+            stepped_back = np.r_[False, shown[1:] < shown[:-1]].cumsum() > 0
+            second[night] = shown.duplicated() if 2 * shown.duplicated().sum() >= len(night) - 1 > 0 else stepped_back
+    return times.tz_localize(zone, ambiguous=~second, nonexistent="NaT")
+
+
+def is_backward(times: pd.DatetimeIndex) -> bool:
+    """Whether a file runs from new to old."""
+    return bool((times[1:] < times[:-1]).sum() > (times[1:] > times[:-1]).sum())
+
+
+def refuse_clock_change(wall: Wall) -> None:
+    """For times with no zone: raise if they skip or repeat an hour just when some zone's clocks did."""
+    times, step = wall.times, usual_step(wall.times)
+    held = times[~wall.blank].sort_values()
+    jumps = held[:-1][held[1:] - held[:-1] == step + HOUR] + step if step and step <= HOUR else held[:0]
+    ordered = times[::-1] if is_backward(times) else times
+    back = ordered[:-1] - ordered[1:]
+    mostly_sorted = (back > pd.Timedelta(0)).sum() <= max(1, len(back) / 10)
+    returns = times[times.duplicated()].append(ordered[1:][(back > pd.Timedelta(0)) & (back < HOUR) & mostly_sorted])
+    zones, first = list[str](), times[wall.again][:1]
+    for zone, alike in RULES.items():
+        found = jumps[is_skipped(jumps, zone)].append(returns[is_repeated(returns, zone)])
+        if len(found):
+            zones, first = [*zones, zone, *alike], found[:1]
+    if len(first):
+        raise no_zone(first[0], zones)
+
+
+def no_zone(when: Any, zones: list[str]) -> NoZoneError:
+    """The error for a clock change that cannot be placed."""
+    zones = zones or list(RULES)
+    return NoZoneError(
+        f"The clocks seem to change near {when}, and the file names no time zone. Give it, as in tz={zones[0]!r} "
+        f"(others: {', '.join(zones[1:]) or 'any IANA name'}). If the clocks did not change, pass tz='UTC'."
+    )

@@ -1,0 +1,139 @@
+"""Dates and times of day as people write them. What they mean on a changing clock is for `clock` to say."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.checks import InputError
+
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
+DATE = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[-/ ]?{MONTH}[-/ ,]*(?:\d{{4}}|\d\d)|{MONTH}[- ]\d\d?(?:st|nd|rd|th)?[-, ]+\d{{4}}"
+)
+STAMP = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+)?({DATE})(?:(?:[T:_]|,?\s+)(\d.*))?", re.I)
+TIME = re.compile(
+    r"(?P<h>\d\d?)(?:[:.h]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?))?)?\s*(?P<half>[ap]\.?m\.?)?(?P<again>[xab*]?)"
+    r"\s*\(?(?P<zone>z|[a-z]{3,4})?\)?\s*(?:(?P<sign>[-+−])(?P<oh>\d\d?):?(?P<om>\d\d)?)?",
+    re.I,
+)
+RANGE = re.compile(r"\s+(?:-|–|to|bis)\s+|–|/(?=\d{4}-)")
+# Hours east of Greenwich. Names that mean several things, such as IST, are left out.
+ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
+ZONES |= {"EET": 2, "EEST": 3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "JST": 9}
+ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+
+
+def is_date(text: str) -> bool:
+    """Whether a cell is a date, with or without a time, or a range of them."""
+    found = STAMP.fullmatch(text) or STAMP.fullmatch(RANGE.split(text)[0])
+    return found is not None and not (found[2] and re.search(r"[;|\t]|,\D", found[2]))
+
+
+def is_serial(text: str) -> bool:
+    """Whether a cell could be a Unix time or a spreadsheet's day number, from about 2000 to 2050."""
+    return bool(re.fullmatch(r"[12]\d{9}(\d{3})?(\.\d+)?|(3[6-9]|4\d|5[0-4])\d{3}([.,]\d+)?", text))
+
+
+@dataclass(frozen=True)
+class TimeOfDay:
+    """Arrays, one entry for each row. `offset` is in seconds east of Greenwich, and NaN where none is given."""
+
+    seconds: Any
+    offset: Any
+    repeated: Any
+
+
+def each(cells: pd.Series, parse: Callable[[str], Any], what: str) -> Any:
+    """Parse each distinct text once. The error names the line of the first that cannot be read."""
+    codes, texts = pd.factorize(cells)
+    parsed = []
+    for code, text in enumerate(texts):
+        try:
+            parsed.append(parse(text))
+        except (ValueError, KeyError):
+            line = cells.index[(codes == code).argmax()]
+            raise InputError(f"Line {line}: {text!r} in column {cells.name!r} is not {what}. Correct it.") from None
+    return np.array(parsed)[codes]
+
+
+def split_stamps(cells: pd.Series) -> tuple[pd.Series, pd.Series, bool]:
+    """The date texts and the time texts of a column, and whether its cells are ranges. A range gives its start."""
+    ranged = bool(RANGE.search(cells.iloc[0]))
+    dates, times = [], []
+    for line, text in cells.items():
+        found = STAMP.fullmatch(RANGE.split(text)[0] if ranged else text) or STAMP.fullmatch(_from_serial(text))
+        if not found:
+            raise InputError(f"Line {line}: {text!r} in column {cells.name!r} is not a date. Correct it.")
+        dates.append(found[1])
+        times.append(found[2] or "")
+    make = {"index": cells.index, "name": cells.name, "dtype": object}
+    return pd.Series(dates, **make), pd.Series(times, **make), ranged
+
+
+def _from_serial(text: str) -> str:
+    if not is_serial(text):
+        return ""
+    number = float(text.replace(",", "."))
+    if number < 1e6:
+        return str(dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(number * 86400)))
+    return dt.datetime.fromtimestamp(number / 1000 if number > 1e11 else number, dt.UTC).isoformat()
+
+
+def parse_date(text: str, dayfirst: bool) -> np.datetime64:
+    """One date. `dayfirst` matters only for forms such as 01/02/2025."""
+    numbers, name = re.findall(r"\d+", text), re.search(MONTH, text, re.I)
+    if name:
+        day, month, year = int(numbers[0]), MONTHS.index(name[0][:3].lower()) + 1, int(numbers[1])
+    elif len(numbers) == 1:
+        year, month, day = int(text[:4]), int(text[4:6]), int(text[6:])
+    elif len(numbers[0]) == 4:
+        year, month, day = map(int, numbers)
+    else:
+        day, month, year = (int(numbers[i]) for i in ((0, 1, 2) if dayfirst else (1, 0, 2)))
+    if year < 100:
+        year += 2000 if year < 70 else 1900
+    return np.datetime64(dt.date(year, month, day), "us")
+
+
+def is_time(text: str) -> bool:
+    """Whether a cell is a time of day, or a range of them."""
+    try:
+        _time(range_start(text))
+    except (ValueError, KeyError):
+        return False
+    return ":" in text or range_start(text) != text
+
+
+def range_start(text: str) -> str:
+    """The start of a range of times such as 00:00-01:00 or 00 - 01. Anything else comes back as it was."""
+    found = re.fullmatch(r"(\d\d?(?::\d\d)?[ab]?)\s*[-–]\s*\d\d?(?::\d\d)?[ab]?", text, re.I)
+    return found[1] if found else RANGE.split(text)[0]
+
+
+def parse_times(cells: pd.Series) -> TimeOfDay:
+    """A column of times of day. An empty cell is midnight, as spreadsheets write it."""
+    seconds, offset, repeated = each(cells, _time, "a time of day").T
+    return TimeOfDay(seconds, offset, repeated > 0)
+
+
+@lru_cache(maxsize=4096)
+def _time(text: str) -> tuple[float, float, float]:
+    if not (found := TIME.fullmatch(text or "0")):
+        raise ValueError(text)
+    hour, minute, second = int(found["h"]), int(found["m"] or 0), float((found["s"] or "0").replace(",", "."))
+    if hour > (12 if found["half"] else 25) or minute > 59 or second >= 61:
+        raise ValueError(text)
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"][0].lower() == "p")
+    offset = 3600.0 * ZONES[found["zone"].upper()] if found["zone"] else np.nan
+    if found["sign"]:
+        offset = (1 if found["sign"] == "+" else -1) * (3600 * int(found["oh"]) + 60 * int(found["om"] or 0))
+    return 3600 * hour + 60 * minute + second, offset, found["again"].lower() in ("x", "b", "*")

@@ -1,0 +1,236 @@
+"""From a table's time columns to interval starts.
+
+Operators differ on what a label means near a clock change, so we try each convention and keep the one that
+leaves the fewest gaps and duplicates.
+"""
+
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.checks import InputError
+from helpers.data.reader import clock
+from helpers.data.reader.clock import HOUR, NoZoneError, Wall
+from helpers.data.reader.columns import END, START, TimeColumns, says, words
+from helpers.data.reader.stamps import ZONES, each, parse_date, parse_times, range_start, split_stamps
+from helpers.data.reader.table import ReadWarning
+
+DAY = pd.Timedelta(days=1)
+# Zones that a heading can name. These are the local clocks, with summer time.
+HEADING_ZONES = {
+    r"\b(cet|cest|mez|mesz)\b": "Europe/Brussels",
+    r"\b(eet|eest)\b": "Europe/Helsinki",
+    r"\b(wet|bst)\b": "Europe/London",
+    r"\bept\b": "America/New_York",
+    r"\bcpt\b": "America/Chicago",
+    r"\bmpt\b": "America/Denver",
+    r"\bppt\b": "America/Los_Angeles",
+    r"\b(utc|gmt)\b|\b(gmt|utc)interval": "UTC",
+}
+
+
+@dataclass(frozen=True)
+class Labels:
+    """What the rows say of their time, apart from the date.
+
+    Attributes:
+        seconds: Since midnight.
+        offset: Seconds east of Greenwich, or NaN.
+        again: Whether the row is marked as the second pass through a repeated hour.
+        ends: Whether the labels mark the ends of intervals.
+        step: The length of an interval, if the rows are numbered within the day.
+    """
+
+    seconds: Any
+    offset: Any
+    again: Any
+    ends: bool
+    step: pd.Timedelta | None = None
+
+
+def heading_zone(name: str | None) -> str | None:
+    """The time zone that a heading names."""
+    if name and (fixed := re.search(r"(?:utc|gmt) ?([-+])(\d\d?)(?::?(\d\d))?", words(name))):
+        return f"UTC{fixed[1]}{int(fixed[2]):02}:{fixed[3] or '00'}"
+    return next((zone for pattern, zone in HEADING_ZONES.items() if says(name, pattern)), None)
+
+
+def interval_starts(
+    cells: pd.DataFrame, timing: TimeColumns, blank: Any, tz: Any, stamps: str | None, dayfirst: bool | None
+) -> pd.DatetimeIndex:
+    """One instant for each row, or NaT for a blank placeholder. The arguments are those of `read_series`."""
+    dates, times, ranged = split_stamps(cells[timing.date])
+    labels = _numbered(cells, timing, stamps) if timing.hour or timing.period else None
+    if labels is None:
+        if timing.time:
+            times = cells[timing.time].map(range_start)
+            ranged = bool((times != cells[timing.time]).any())
+        labels = _stamped(times, timing.time or timing.date, "start" if ranged else stamps)
+    if timing.repeat:
+        labels = _flagged(labels, cells[timing.repeat])
+    zone = heading_zone(timing.time or timing.hour) or heading_zone(timing.date) or tz
+
+    def read(day_first: bool) -> pd.DatetimeIndex:
+        days = pd.DatetimeIndex(each(dates, lambda text: parse_date(text, day_first), "a date"))
+        return _place(days, labels, blank, zone)
+
+    starts = _either_order(dates, read) if dayfirst is None else read(dayfirst)
+    if stamps is None and not labels.ends and not ranged and starts.tz is None:
+        _warn_if_ends(starts)
+    local = tz or next((z for name in cells if (z := heading_zone(name)) not in (None, "UTC")), None)
+    return starts.tz_convert(local) if local and starts.tz is not None else starts
+
+
+def _stamped(times: pd.Series, heading: str, stamps: str | None) -> Labels:
+    parsed = parse_times(times)
+    ends = (says(heading, END) and not says(heading, START)) or bool((parsed.seconds >= 86400).any())
+    ends = ends if stamps is None or (ends and says(heading, r"hour ?end|\bhe\b")) else stamps == "end"
+    return Labels(parsed.seconds, parsed.offset, parsed.repeated, ends)
+
+
+def _numbered(cells: pd.DataFrame, timing: TimeColumns, stamps: str | None) -> Labels:
+    """Hours or settlement periods, counted within the day. Hours may be split into numbered parts."""
+
+    def numbers(name: str) -> Any:
+        return each(cells[name], lambda text: int(text.rstrip("xXaAbB*")), "a whole number")
+
+    name = timing.hour or timing.period or ""
+    count, again = numbers(name), cells[name].str.contains(r"[xXbB*]").to_numpy(bool)
+    per_day = 24 if timing.hour else next((n for n in (24, 48, 96, 288) if count.max() <= n * 25 / 24), 0)
+    if not per_day or count.max() > per_day * 25 / 24 or (not timing.hour and count.max() < per_day * 23 / 24):
+        raise InputError(
+            f"Column {name!r} counts to {count.max()}, which is not the number of intervals in a day. "
+            "Export whole days, or a column with the time of day."
+        )
+    if count.min() == 0 or says(name, START):
+        from_one = False
+    elif says(name, END) or count.max() >= per_day or not timing.hour:
+        from_one = True
+    elif stamps is not None:
+        from_one = stamps == "end"
+    elif count.min() == 1 and count.max() == 23:  # the short day
+        from_one = True
+    else:
+        raise InputError(f'Column {name!r} may give each hour\'s start or its end. Say which: stamps="start" or "end".')
+    if timing.hour and from_one:  # some operators list the repeated hour in its place, and call it 25
+        inserted = np.flatnonzero((count[1:] == 25) & (count[:-1] <= 3)) + 1
+        count[inserted], again = count[inserted - 1], again | np.isin(np.arange(len(count)), inserted)
+    step = DAY / per_day
+    seconds = (count - from_one + 1) * step.total_seconds()
+    if timing.hour and timing.period and (part := numbers(timing.period)).max() in (2, 3, 4, 6, 11, 12):
+        part = part + (part.min() == 0)
+        step = HOUR / part.max()
+        seconds = seconds - 3600 + part * step.total_seconds()
+    return Labels(seconds, np.full(len(count), np.nan), again, ends=True, step=step)
+
+
+def _flagged(labels: Labels, flags: pd.Series) -> Labels:
+    """Take in a column that flags the repeated hour, or that names each row's zone."""
+    names = flags.str.upper()
+    if names.isin(list(ZONES)).all():
+        return replace(labels, offset=3600.0 * names.map(ZONES).to_numpy(float))
+    marked = names.isin(["Y", "YES", "TRUE", "1"]).to_numpy()
+    only_one_hour = marked.any() and np.ptp(labels.seconds[marked]) < 3600  # not a flag for all of summer
+    return replace(labels, again=labels.again | marked) if only_one_hour else labels
+
+
+def _place(days: pd.DatetimeIndex, labels: Labels, blank: Any, zone: Any) -> pd.DatetimeIndex:
+    since_midnight = pd.to_timedelta((labels.seconds * 1e6).round().astype("int64"), unit="us")
+    shown, given = days + since_midnight, ~np.isnan(labels.offset)
+    step = pd.Timedelta(0)
+    if labels.ends and (step := labels.step or clock.usual_step(shown)) is None:
+        raise InputError('One row does not show how long its interval is. Give its start, with stamps="start".')
+    if given.any():
+        instants = (shown - pd.to_timedelta(np.nan_to_num(labels.offset), unit="s")).tz_localize("UTC")
+        if not given.all():
+            if zone is None:
+                raise NoZoneError(f"Some times have an offset, but {shown[~given][0]} has none. Give tz for those.")
+            instants = instants.where(given, clock.localize(Wall(shown, labels.again, blank | given), zone))
+        elif np.ptp(labels.offset) == 0 and labels.offset[0]:
+            instants = instants.tz_convert(int(labels.offset[0]))
+        return instants - step
+    starts = Wall(shown - step, labels.again, blank)
+    if zone is None:
+        if (labels.seconds > 86400).any():
+            raise clock.no_zone(days[labels.seconds > 86400][0].date(), [])
+        for wall in (starts, replace(starts, times=shown)):
+            clock.refuse_clock_change(wall)
+        return starts.times
+
+    def elapsed() -> pd.DatetimeIndex:
+        counted = days.tz_localize(zone, ambiguous=True, nonexistent="shift_forward") + since_midnight - step
+        if (spilt := counted.tz_localize(None).normalize() != days)[~blank].any():
+            raise InputError(f"{days[spilt][0].date()} has more intervals than that day had in {zone}. Check tz.")
+        return counted.where(~spilt)
+
+    conventions: list[Callable[[], pd.DatetimeIndex]] = [elapsed] if (labels.seconds > 86400).any() else []
+    if not conventions:
+        conventions.append(lambda: clock.localize(starts, zone))
+        if labels.ends:
+            conventions.append(lambda: clock.localize(replace(starts, times=shown), zone) - step)
+        if labels.step:
+            conventions.append(elapsed)
+    readings, errors = _attempt(conventions)
+    if not readings:
+        raise errors[0]
+    return min(readings, key=clock.flaws)
+
+
+def _attempt(ways: list[Callable[[], pd.DatetimeIndex]]) -> tuple[list[pd.DatetimeIndex], list[InputError]]:
+    readings, errors = [], []
+    for way in ways:
+        try:
+            readings.append(way())
+        except InputError as error:
+            errors.append(error)
+    return readings, errors
+
+
+def _either_order(dates: pd.Series, read: Callable[[bool], pd.DatetimeIndex]) -> pd.DatetimeIndex:
+    """Settle day or month first from the file itself, or refuse."""
+    distinct = dates.unique()
+    parts = [found for text in distinct if (found := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d+)", text))]
+    if len(parts) > 1 and len(parts[0][4]) == 2 and len({p[4] for p in parts}) > min(len(parts) - 1, 27):
+        raise InputError(f"Dates such as {parts[0][0]!r} seem to begin with a two-digit year. Export four-digit years.")
+    days, months = (sum(int(found[i]) > 12 for found in parts) for i in (1, 3))
+    if days or months:
+        return read(days >= months)
+    doubtful = [found for found in parts if int(found[1]) != int(found[3])]
+    if not doubtful or doubtful[0][2] == ".":  # dots go with day first
+        return read(True)
+    readings, errors = _attempt([lambda: read(True), lambda: read(False)])
+    if not readings or any(isinstance(error, NoZoneError) for error in errors):
+        raise errors[-1]
+
+    def longest_gap(times: pd.DatetimeIndex) -> pd.Timedelta:
+        return pd.Series(times.dropna().sort_values()).diff().max()
+
+    best, *others = sorted(readings, key=lambda times: (longest_gap(times), clock.flaws(times)))
+    seamless = not clock.flaws(best) and longest_gap(best) < DAY
+    if all(
+        (seamless and clock.flaws(other)) or (longest_gap(best) < DAY and longest_gap(other) > 25 * DAY)
+        for other in others
+    ):
+        return best
+    text = doubtful[0][0]
+    first, second = (f"{pd.Timestamp(parse_date(text, order)):%d %B %Y}" for order in (True, False))
+    raise InputError(
+        f"The dates could be day first or month first: {text!r} is {first} with dayfirst=True, and {second} with "
+        "dayfirst=False. Pass one of these."
+    )
+
+
+def _warn_if_ends(starts: pd.DatetimeIndex) -> None:
+    first, last, step = starts.min(), starts.max(), clock.usual_step(starts)
+    if step and step < DAY and first - step == first.normalize() and last == last.normalize():
+        warnings.warn(
+            f"The times run from {first:%H:%M} to midnight, as if they marked the ends of intervals. They were read "
+            'as starts. Pass stamps="end" to change that, or stamps="start" to confirm it.',
+            ReadWarning,
+            stacklevel=4,
+        )
