@@ -1,0 +1,1 @@
+"""What runs a model many times: rolling days, years of fade, decomposition and sweeps."""

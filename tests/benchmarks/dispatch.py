@@ -1,0 +1,80 @@
+"""A day of 5-minute dispatch with 16 segments, against the model rebuilt in Pyomo and against PyPSA.
+
+Ours runs the whole year, compilation included. The slow ways run the 15th of each month, and their optima are
+checked against ours on those days.
+"""
+
+import logging
+import warnings
+
+import numpy as np
+
+from helpers import load_dataset, optimize_dispatch
+from helpers.book.cases import XU_BATTERY as BATTERY
+from tests.benchmarks.timing import report, timed
+from tests.plain_dispatch import plain_costs, plain_optimum
+
+SEGMENTS, HOURS, SOC = 16, 1 / 12, BATTERY.soc_min
+DAYS = [f"2015-{month:02}-15" for month in range(1, 13)]
+
+
+def rebuilt(prices, reserve=None, gap=1e-4):
+    return plain_optimum(BATTERY, prices.tolist(), HOURS, SEGMENTS, SOC, reserve, gap=gap)
+
+
+def with_pypsa(prices):
+    """One storage unit for each segment, behind a connection of the battery's power."""
+    import pypsa
+
+    size, floor = BATTERY.energy_mwh / SEGMENTS, SOC * BATTERY.energy_mwh
+    network = pypsa.Network(snapshots=range(len(prices)))
+    network.snapshot_weightings = network.snapshot_weightings * HOURS
+    network.add("Bus", "site")
+    network.add("Generator", "market", bus="site", p_nom=BATTERY.power_mw, p_min_pu=-1, marginal_cost=prices.tolist())
+    network.add(
+        "StorageUnit",
+        [f"segment {j}" for j in range(SEGMENTS)],
+        bus="site",
+        p_nom=BATTERY.power_mw,
+        max_hours=size / BATTERY.power_mw,
+        efficiency_store=BATTERY.charge_efficiency,
+        efficiency_dispatch=BATTERY.discharge_efficiency,
+        marginal_cost=plain_costs(BATTERY, SEGMENTS),
+        state_of_charge_initial=np.clip(floor - size * np.arange(SEGMENTS), 0, size),
+    )
+
+    def limits(network, snapshots):
+        stored = network.model["StorageUnit-state_of_charge"].sum("name")
+        network.model.add_constraints(stored >= floor, name="floor")
+        network.model.add_constraints(stored <= BATTERY.soc_max * BATTERY.energy_mwh, name="ceiling")
+
+    quiet = {"output_flag": False, "threads": 1}
+    options = {"io_api": "direct", "include_objective_constant": False, "log_to_console": False}
+    network.optimize(solver_name="highs", solver_options=quiet, extra_functionality=limits, **options)
+    return -network.objective
+
+
+def compare(what, prices, peers, reserve=None, gap=1e-4):
+    year, seconds = timed(optimize_dispatch, BATTERY, prices, SEGMENTS, SOC, reserve, gap=gap)
+    print(f"{what}: the year takes {seconds:.1f} s, at a gap of {year.gap:.4%}")
+    days = [(prices[day], None if reserve is None else reserve[day]) for day in DAYS]
+    ours = [optimize_dispatch(BATTERY, day, SEGMENTS, SOC, offers, gap=gap) for day, offers in days]
+    for peer, (solve, target) in peers.items():
+        options = [() if offers is None else (offers.tolist(), gap) for _, offers in days]
+        optima, times = zip(
+            *(timed(solve, day, *more) for (day, _), more in zip(days, options, strict=True)), strict=True
+        )
+        np.testing.assert_allclose([r.revenue - r.planned_aging_cost for r in ours], optima, rtol=gap, atol=0.01)
+        report("  a day", seconds / 365, peer, np.mean(times), target)
+
+
+def main():
+    logging.disable(logging.WARNING)
+    warnings.filterwarnings("ignore", module="pypsa|linopy")
+    energy = load_dataset("caiso_2015_5min")["energy"]
+    reserve = load_dataset("caiso_2015_15min")["spin"].reindex(energy.index, method="ffill")
+    positive = energy.clip(lower=0)
+    with_pypsa(positive.iloc[:4])  # its imports are not part of the comparison
+    compare("Prices not negative", positive, {"rebuilt Pyomo": (rebuilt, 50), "PyPSA": (with_pypsa, 40)})
+    compare("CAISO 2015", energy, {"rebuilt Pyomo": (rebuilt, 15)})
+    compare("With spinning reserve", energy, {"the big-M MILP": (rebuilt, 10)}, reserve, gap=1e-3)
