@@ -1,0 +1,1 @@
+"""What turns notebooks into a book: page furniture, the scorecard, execution and the build."""

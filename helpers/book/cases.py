@@ -1,0 +1,57 @@
+"""The examples that several chapters share."""
+
+import pandas as pd
+
+from helpers import checks
+from helpers.aging.stress import PowerLaw
+from helpers.battery import Battery
+from helpers.data.datasets import load_dataset
+
+# Xu et al. 2018, section V-A.
+XU_BATTERY = Battery(
+    power_mw=20,
+    energy_mwh=12.5,
+    charge_efficiency=0.95,
+    discharge_efficiency=0.95,
+    soc_min=0.15,
+    soc_max=0.95,
+    replacement_cost_per_mwh=300_000,
+    stress=PowerLaw(coefficient=5.24e-4, exponent=2.03),
+)
+
+# The state of charge in Xu et al.'s Table II.
+XU_TRACE = (0.6, 0.1, 0.2, 0.3, 0.2, 0.3, 0.4, 0.5, 0.4, 0.3, 0.4, 0.3, 0.2, 0.1, 0.6)
+
+# Hourly energy prices for assignments: the data set, and its column.
+MARKETS = {
+    "new-england-day-ahead": ("isone_2015", "day_ahead"),
+    "new-england-real-time": ("isone_2015", "real_time"),
+    "california-day-ahead": ("caiso_2015_day_ahead", "energy"),
+    "california-real-time": ("caiso_2015_5min", "energy"),
+    "texas-day-ahead": ("ercot_2016", "energy"),
+}
+
+
+def days_from(series: pd.Series, first_day: str, days: int) -> pd.Series:
+    """The local calendar days of a series that start on `first_day`. They must all be there."""
+    first = pd.Timestamp(first_day)
+    last = first + pd.Timedelta(days=checks.whole("days", days, least=1) - 1)
+    if first.date() < series.index[0].date() or last.date() > series.index[-1].date():
+        raise checks.InputError(
+            f"{days} days from {first.date()} are not all in the data. Choose days from "
+            f"{series.index[0].date()} to {series.index[-1].date()}."
+        )
+    return series[str(first.date()) : str(last.date())]
+
+
+def market_data(market: str) -> str:
+    """The name of the data set behind one of `MARKETS`."""
+    checks.one_of("market", market, MARKETS)
+    return MARKETS[market][0]
+
+
+def market_month(market: str, month: int) -> pd.Series:
+    """A month of hourly prices in one of `MARKETS`, from the first year of its data."""
+    checks.one_of("month", month, range(1, 13))
+    prices = load_dataset(market_data(market))[MARKETS[market][1]]
+    return prices.loc[f"{prices.index[len(prices) // 4].year}-{month:02}"].resample("h").mean()

@@ -1,0 +1,99 @@
+"""What a notebook calls to put prose, tables and source code on its page."""
+
+import ast
+import html
+import inspect
+import re
+import textwrap
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from IPython import get_ipython
+from IPython.display import HTML, Markdown, display
+
+from helpers.book.parameters import assigned_names, refuse_unknown
+from helpers.data.datasets import StandInWarning, find
+
+NOTICE = "stand_in_notice"  # marks the output that the build moves to the top of the page
+
+
+def start(*datasets: str) -> bool:
+    """Begin a page that loads these data sets, and return whether all of them are real.
+
+    Refuses a misspelt Papermill parameter, and shows the notice if any data set is a stand-in.
+    """
+    _check_injected_parameters()
+    synthetic = [dataset for dataset in map(find, datasets) if not dataset.is_real]
+    for dataset in synthetic:
+        warnings.filterwarnings("ignore", f"{dataset.name} is", StandInWarning)
+    if synthetic:
+        titles = html.escape("; ".join(dataset.title for dataset in synthetic))
+        notice = (
+            '<div class="admonition warning alert alert-warning"><p class="admonition-title"><b>Synthetic data'
+            f"</b></p><p>This page ran on seeded stand-ins for: {titles}. Its numbers illustrate the method and "
+            "reproduce no paper. Run <code>make data</code> to download the real series.</p></div>"
+        )
+        display(
+            {"text/html": notice, "text/plain": f"Synthetic data: {titles}"},
+            raw=True,
+            metadata={NOTICE: True},
+        )
+    return not synthetic
+
+
+def _check_injected_parameters() -> None:
+    shell = get_ipython()
+    cells = shell.user_ns.get("In", []) if shell else []
+    for position, cell in enumerate(cells):
+        if cell.startswith("# Parameters\n"):  # how Papermill heads the cell that it adds
+            refuse_unknown(assigned_names(cell), assigned_names(cells[position - 1]))
+
+
+def say(text: str) -> None:
+    """Show Markdown prose that holds computed numbers. A dollar sign is money here, never mathematics."""
+    display(Markdown(inspect.cleandoc(text).replace("$", "<span>&#36;</span>")))
+
+
+def literal(text: object) -> str:
+    """A user's text, made safe for `say`: no character of it acts as Markdown or HTML."""
+    return re.sub(r"[^\w ]|_", lambda found: f"<span>&#{ord(found[0])};</span>", str(text))
+
+
+def show_table(table: pd.DataFrame, formats: str | Mapping[Any, str] = ",.2f", *, index: bool = True) -> None:
+    """Show a whole table. `formats` is one format for all floats, or one for each row or column label."""
+
+    def text(value: Any, row: Any, column: Any) -> str:
+        if pd.isna(value):
+            return "–"
+        if isinstance(formats, str):
+            spec = formats if isinstance(value, float) else ""
+        else:
+            spec = formats.get(column, formats.get(row, ",.2f" if isinstance(value, float) else ""))
+        shown = str(value) if isinstance(value, str) else format(value, spec)
+        return re.sub(r"^-(?=[0.%]+$)", "", shown)  # no negative zero
+
+    rows = zip(table.index, table.itertuples(index=False, name=None), strict=True)
+    cells = [[text(v, row, c) for v, c in zip(values, table.columns, strict=True)] for row, values in rows]
+    with pd.option_context("display.max_colwidth", None):
+        markup = pd.DataFrame(cells, table.index, table.columns).to_html(border=0, index=index)
+    wordy = " prose" if any(len(cell) > 40 for row in cells for cell in row) else ""
+    display(HTML(f'<div class="book-table{wordy} tex2jax_ignore mathjax_ignore">{markup}</div>'))
+
+
+def show_source(owner: Any, *names: str) -> None:
+    """Show code as it stands in `helpers`: all of `owner`, or the named functions or `m.name = ` lines in it."""
+    source = textwrap.dedent(inspect.getsource(owner))
+    lines, found = source.splitlines(), {}
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.FunctionDef):
+            first = min([node.lineno, *(decorator.lineno for decorator in node.decorator_list)])
+            found[node.name] = lines[first - 1 : node.end_lineno]
+        elif isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Attribute):
+            found.setdefault(node.targets[0].attr, lines[node.lineno - 1 : node.end_lineno])
+    if missing := [name for name in names if name not in found]:
+        raise LookupError(f"{owner.__name__} defines no {', '.join(missing)}. It has: {', '.join(found)}.")
+    parts = [textwrap.dedent("\n".join(found[name])) for name in names] or [source.rstrip()]
+    code = "".join(part + ("\n\n" if "\n" in part else "\n") for part in parts).rstrip()
+    display(Markdown(f"````python\n{code}\n````"))

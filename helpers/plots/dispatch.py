@@ -1,0 +1,32 @@
+"""Schedules beside the prices that caused them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from helpers.plots.style import BLUE, GREY, ORANGE, figure, steps, tame_spikes
+
+# Ignoring aging, a flat cost, and a cost by depth keep these looks throughout the book.
+OWNERS = [{"color": GREY, "lw": 0.8}, {"color": ORANGE, "lw": 2.6}, {"color": BLUE, "lw": 1.3}]
+
+
+def schedules(prices: pd.Series, results: Mapping[str, Any], *, currency: str = "$", power: bool = True) -> Any:
+    """Price, state of charge and net output of up to three dispatch results, over the prices' span."""
+    fig, axes = figure(2 + power, height=5.6 if power else 4.2, sharex=True)
+    steps(axes[0], prices, color="black", lw=0.9)
+    tame_spikes(axes[0], prices)
+    axes[0].set_ylabel(f"Price ({currency}/MWh)", parse_math=False)
+    for (name, result), look in zip(results.items(), OWNERS[-len(results) :], strict=True):
+        index = result.schedule.index
+        edges = index.append(index[-1:] + pd.Timedelta(hours=result.step_hours))
+        first = index.get_loc(prices.index[0])
+        shown = slice(first, first + len(prices) + 1)
+        axes[1].plot(edges[shown], 100 * result.soc_trace[shown], label=name, **look)
+        if power:
+            steps(axes[2], (result.schedule["discharge_mw"] - result.schedule["charge_mw"])[prices.index], **look)
+            axes[2].set_ylabel("Net output (MW)")
+    axes[1].set(ylabel="State of charge (%)", ylim=(-3, 103))
+    axes[-1].set_xlabel("Local time")
+    fig.legend(loc="outside upper center", ncols=3)
+    return fig

@@ -1,0 +1,69 @@
+"""What the pages on sizing share: a day on several layers, grouped bars, and the note on the scale of a run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.plots.style import BLUE, GREEN, GREY, PALETTE, RED, figure, steps, tame_spikes, time_axis
+
+FADE_COLOURS = {"High": GREEN, "Medium": BLUE, "Low": RED, "None": GREY}  # as in Sorourifar et al.
+
+
+def layered_day(layers: Mapping[str, pd.DataFrame], schedules: Mapping[str, pd.DataFrame]) -> Any:
+    """Each layer's energy price, above a row for each schedule: its net sales by layer, and its stored energy."""
+    rows = [["price", "price"], *([f"{name} trades", f"{name} stored"] for name in schedules)]
+    fig, blank = figure(height=1.9 + 1.35 * len(schedules))
+    blank.remove()
+    axes = fig.subplot_mosaic(rows, height_ratios=[1.5] + [1] * len(schedules))
+    colours = dict(zip(layers, PALETTE, strict=False))
+    for layer, table in reversed(list(layers.items())):
+        steps(axes["price"], table["energy"], color=colours[layer], lw=1.2, label=layer.replace("_", "-"))
+    tame_spikes(axes["price"], pd.concat(table["energy"] for table in layers.values()))
+    axes["price"].set(ylabel="Price ($/MWh)")
+    fig.legend(loc="outside upper center", ncols=len(layers), reverse=True)
+    for name, plan in schedules.items():
+        trades, stored = axes[f"{name} trades"], axes[f"{name} stored"]
+        edges = plan.index.append(plan.index[-1:] + (plan.index[-1] - plan.index[-2]))
+        stacked = np.zeros((2, len(edges)))  # above zero, and below it
+        for layer in (layer for layer in layers if f"{layer}_sale" in plan):
+            net = (plan[f"{layer}_sale"] - plan[f"{layer}_purchase"]).reindex(edges, method="ffill").to_numpy()
+            for base, part in zip(stacked, (net.clip(min=0), net.clip(max=0)), strict=True):
+                trades.fill_between(edges, base.copy(), base + part, step="post", color=colours[layer], lw=0)
+                base += part
+        stored.plot(edges, np.r_[plan["stored_hours"].iloc[-1], plan["stored_hours"]], color="black", lw=1)
+        trades.set(ylabel="Sold (MW)", ylim=(-1.1, 1.1))
+        trades.set_title(name, loc="left")
+        stored.set(ylabel="Stored (MWh)")
+        for ax in (trades, stored):
+            time_axis(ax, edges)
+            ax.set_xticks(edges[:: max(len(plan) // 4, 1)])
+    return fig
+
+
+def fade_bars(ax: Any, values: pd.Series, low: pd.Series | None = None, high: pd.Series | None = None) -> None:
+    """Bars for a Series on (layers, products, rate of fade), with whiskers from `low` to `high`."""
+    groups, fades = values.index.droplevel(2).unique(), values.index.unique(2)
+    width = 0.8 / len(fades)
+    for position, fade in enumerate(fades):
+        x = np.arange(len(groups)) - 0.4 + (position + 0.5) * width
+        ax.bar(x, values.xs(fade, level=2), width, label=fade, color=FADE_COLOURS.get(fade))
+        if low is not None and high is not None:
+            ax.vlines(x, low.xs(fade, level=2), high.xs(fade, level=2), color="black", lw=1)
+    ax.axhline(0, color="black", lw=0.6)
+    ax.set_xticks(range(len(groups)), ["\n".join(group) for group in groups])
+    ax.grid(axis="x", visible=False)
+
+
+def scale_note(sample_days: int | None, gap: float | None = None) -> str:
+    """Say whether a page ran at the paper's scale."""
+    accuracy = "" if gap is None else f", and the gap is {100 * gap:g}%"
+    if sample_days is None:
+        return f"**Full scale.** Every day of the year is solved{accuracy}."
+    days = "one day stands" if sample_days == 1 else f"{sample_days} evenly spaced days stand"
+    return (
+        f"**Reduced settings.** Here {days} for the year{accuracy}. A few price spikes earn much of a year's money, so "
+        "a sample can be far from the whole. Set `sample_days = None` for every day; the chapter's last page records "
+        "the results at that scale."
+    )
