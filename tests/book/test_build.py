@@ -1,0 +1,106 @@
+"""The build, on a book of one notebook."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from helpers import fingerprint
+from helpers.book import execute, site
+from helpers.book.repository import address
+from helpers.data.datasets import STRICT_VARIABLE
+from helpers.data.registry import FOLDER_VARIABLE
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(autouse=True)
+def not_in_a_workflow(monkeypatch):
+    for name in ("GITHUB_REPOSITORY", "GITHUB_SERVER_URL", "GITHUB_HEAD_REF"):
+        monkeypatch.delenv(name, raising=False)
+
+
+def small_book(root, code="print(6 * size)", text=""):
+    (root / "book" / "_static").mkdir(parents=True)
+    (root / "book" / "references.bib").touch()
+    (root / "_toc.yml").write_text("format: jb-book\nroot: book/page")
+    shutil.copy(ROOT / "_config.yml", root)
+    cells = [new_markdown_cell(f"# Title\n\n{text}"), new_code_cell("size = 7"), new_code_cell(code)]
+    cells[1].metadata["tags"] = ["parameters"]
+    kernel = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python 3"}}
+    nbformat.write(new_notebook(cells=cells, metadata=kernel), root / "book" / "page.ipynb")
+    return root
+
+
+def test_a_page_has_its_output_and_buttons_whose_paths_exist(tmp_path, monkeypatch):
+    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    built = site.build(small_book(tmp_path))
+    page = (built / "book" / "page.html").read_text(encoding="utf-8")
+    assert ">42\n" in page
+    assert (tmp_path / re.search(r'mybinder.org/v2/gh/owner/name/main\?urlpath=lab/tree/([^"]+)', page)[1]).is_file()
+    assert (built / "book" / re.search(r'href="(\.\./_sources/[^"]+)', page)[1]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("code", "message"), [("1 / 0", "ZeroDivision"), ("import warnings; warnings.warn('o')", "warning")]
+)
+def test_a_cell_that_fails_or_warns_fails_the_build(code, message, tmp_path):
+    with pytest.raises(execute.NotebookError, match=message):
+        site.build(small_book(tmp_path, code))
+    assert not list(tmp_path.glob("_build/executed/**/*.ipynb"))
+
+
+def test_a_sphinx_warning_fails_the_build(tmp_path, capfd):
+    with pytest.raises(subprocess.CalledProcessError):
+        site.build(small_book(tmp_path, text="See {ref}`nowhere`."))
+    assert "nowhere" in capfd.readouterr().err
+
+
+def test_strict_mode_refuses_stand_ins(tmp_path, monkeypatch):
+    monkeypatch.setenv(STRICT_VARIABLE, "1")
+    with pytest.raises(ValueError, match="make data"):
+        site.build(small_book(tmp_path))
+
+
+def test_a_change_to_the_code_or_the_data_executes_the_pages_again(tmp_path, monkeypatch):
+    root, package, data = small_book(tmp_path), tmp_path / "package", tmp_path / "originals"
+    for folder in (package, data):
+        folder.mkdir()
+    monkeypatch.setattr(fingerprint, "__file__", str(package / "fingerprint.py"))
+    monkeypatch.setenv(FOLDER_VARIABLE, str(data))
+
+    def last_run():
+        (copy,) = site.executed(root).values()
+        return execute.read(copy).metadata.papermill.start_time
+
+    runs = [last_run(), last_run()]
+    for changed in (package / "stress.py", data / "isone_semass_2015.csv"):
+        changed.write_text("1")
+        runs.append(last_run())
+    assert runs[0] == runs[1] < runs[2] < runs[3]
+
+
+def test_a_misspelt_parameter_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="Did you mean 'size'"):
+        execute.run(small_book(tmp_path) / "book" / "page.ipynb", tmp_path / "out.ipynb", {"sise": 1})
+
+
+@pytest.mark.parametrize(
+    ("remote", "expected"),
+    [
+        ("git@github.com:owner/name.git", "https://github.com/owner/name"),
+        ("https://user:secret@github.com/owner/name.js/", "https://github.com/owner/name.js"),
+        ("ssh://git@gitlab.com:22/group/part/name.git", "https://gitlab.com/group/part/name"),
+        ("../another/folder", None),
+        (None, None),
+    ],
+)
+def test_the_address_comes_from_the_remote(remote, expected, tmp_path):
+    subprocess.run(["git", "init", "--quiet", tmp_path], check=True)
+    if remote:
+        subprocess.run(["git", "-C", tmp_path, "remote", "add", "origin", remote], check=True)
+    assert address(tmp_path) == expected
