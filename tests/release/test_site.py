@@ -1,0 +1,118 @@
+"""The built site in a browser, on a phone with no network."""
+
+import re
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from helpers.book.repository import address
+
+pytestmark = pytest.mark.site
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build" / "html"
+SOURCES = sorted(path.relative_to(ROOT) for path in ROOT.glob("book/**/*") if path.suffix in (".md", ".ipynb"))
+SOURCES = [path for path in SOURCES if not any(part.startswith((".", "_")) for part in path.parts)]
+
+INSPECT = """() => {
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    all('article details').forEach((folded) => folded.open = true);
+    const prose = document.querySelector('article').cloneNode(true);
+    const traceback = prose.querySelector('.traceback, .stderr') || /Traceback \\(most recent/.test(prose.textContent);
+    prose.querySelectorAll('pre, code, mjx-container, script').forEach((node) => node.remove());
+    return {
+        mathematics: [
+            ...all('article .math').filter((node) => !node.querySelector('mjx-container')),
+            ...all('mjx-merror, mjx-mtext[style*="red"]'),
+        ].map((node) => node.textContent),
+        markup: prose.textContent.match(/.{0,30}(\\$\\$|\\\\[a-zA-Z]{2,}|\\{(eq|doc|ref|cite\\S*)\\}).{0,30}/g) || [],
+        images: all('article img').filter((image) => !image.naturalWidth || !image.alt).map((i) => i.src.slice(0, 80)),
+        traceback: traceback ? ['shown'] : [],
+        overflow: [document.documentElement.scrollWidth].filter((width) => width > window.innerWidth),
+    };
+}"""
+
+
+class Quiet(SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def home():
+    assert SITE.is_dir(), "run `make book` first"
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def phone(browser):
+    return browser.new_context(viewport={"width": 375, "height": 700})
+
+
+@pytest.fixture
+def page(phone):
+    with phone.new_page() as page:
+        yield page
+
+
+def faults(page):
+    page.evaluate("window.MathJax?.startup?.promise")
+    return {kind: found for kind, found in page.evaluate(INSPECT).items() if found}
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'id="([^"]*)"', path.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=str)
+def test_page(source, page, home):
+    failed = []
+    page.on("requestfailed", lambda request: failed.append(request.url))
+    page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
+    page.goto(home + source.with_suffix(".html").as_posix())
+    assert not faults(page)
+    assert not failed
+
+    links = set(page.evaluate("[...document.links].map((link) => link.href)"))
+    for link in (urlsplit(link) for link in links if link.startswith(home)):
+        target = SITE / unquote(link.path).lstrip("/")
+        assert target.is_file(), link.path
+        assert not link.fragment or unquote(link.fragment) in anchors(target), link.geturl()
+    if source.suffix == ".ipynb":
+        assert f"{home}_sources/{source.as_posix()}" in links
+        launched = [unquote(link).rpartition("lab/tree/")[2] for link in links if "mybinder.org/v2" in link]
+        assert [Path(path) for path in launched] == ([source] if address(ROOT) else [])
+
+
+def test_the_inspection_sees_faults(page):
+    page.set_content(
+        '<article><span class="math">x</span> $$y$$ <img src="none.png" alt="a">'
+        '<pre style="width: 900px">Traceback (most recent call last)</pre></article>'
+    )
+    assert set(faults(page)) == {"mathematics", "markup", "images", "traceback", "overflow"}
+
+
+def test_a_solution_opens(page, home):
+    from playwright.sync_api import expect
+
+    page.goto(home + "book/foundations/1-arbitrage.html")
+    solution = page.locator(".solution").first
+    expect(solution).to_have_class(re.compile("toggle-hidden"))
+    answer, folded = solution.locator(".cell_output").first, solution.bounding_box()["height"]
+    solution.locator(".admonition-title").first.click(position={"x": 10, "y": 10})
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    expect(answer).to_be_visible()
+    assert solution.bounding_box()["height"] > 2 * folded
+
+
+def test_search(page, home):
+    page.goto(home + "search.html?q=rainflow")
+    page.wait_for_selector('#search-results a[href*="3-rainflow"]')
