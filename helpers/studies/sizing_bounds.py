@@ -62,9 +62,8 @@ class Bounds:
         trial = self._trial(self.opening, self.closing)
         if self._solve_doubtful_days(trial, tolerance):
             trial = self._trial(self.opening, self.closing)
-            self._progress = self.round, self._progress[1]
         self.trials.append(trial)
-        if self.round - self._progress[0] >= PATIENCE:
+        if self.round - self._progress[0] >= PATIENCE:  # solving days is no progress in itself, and can go on for ever
             self._halve_periods()
         self._solve_masters()
         if self.upper - self.lower < 0.9 * self._progress[1]:

@@ -71,6 +71,17 @@ def test_periods_of_many_days_reach_the_optimum():
     assert 0 < result.remaining < 0.6
 
 
+@pytest.mark.parametrize("seed", [2, 9, 18])
+def test_the_bounds_close_even_if_some_day_is_always_in_doubt(seed):
+    tables, case = (
+        layers(("12h", "6h"), days=20, seed=seed),
+        {"cycles": 150, "cost": 5_000, "tau": 0.5, "midnight": 0.3},
+    )
+    result = study(tables, **case, years=4, gap=1e-6)
+    assert result.gap <= 1e-6
+    assert result.npv == pytest.approx(best_npv(tables, years=4, **case), rel=1e-6)
+
+
 @pytest.mark.parametrize("start", ["2025-03-08", "2025-11-01"])
 def test_days_of_23_and_25_hours(start):
     tables = layers(("h", "30min"), days=2, start=start, tz="America/Los_Angeles")
