@@ -4,6 +4,7 @@ Lifetime income is proportional to income over wear. Dinkelbach's method asks wh
 price q, by maximising income - q * wear. As wear is at least 1, no ratio exceeds q plus that maximum.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from helpers.studies.bidding_problem import BiddingProblem, Bids
 
 TOLERANCE = 1e-5  # relative gap, or gain, at which a search stops
 ROUNDS = 60  # a search that runs out of rounds still reports a true bound
+STARTS = 16  # seeded random bids from which to climb, where the count is concave
 
 
 class Search:
@@ -52,14 +54,23 @@ class Search:
         program = Program(m)
         for start in starts:
             self._climb(program, *self.problem.movement(start))
-        battery = self.problem.battery
-        full = battery.power_mw / self.problem.terms.headroom / battery.energy_mwh
-        for t in m.T:  # a climb never reopens an idle hour, nor closes a busy one: try both
-            for level in (0, full):
-                change, regulation = self.problem.movement(self.best)
-                if not self._finished() and abs(regulation[t] - level) > 1e-6:
-                    regulation[t] = level
-                    self._climb(program, change, regulation)
+        full = self.problem.battery.power_mw / self.problem.terms.headroom / self.problem.battery.energy_mwh
+        for shares in np.random.default_rng(0).random((STARTS, len(m.T))) ** 2:  # squared: most hours start quiet
+            if not self._finished():
+                self._climb(program, np.zeros(len(m.T)), full * shares)
+        for _ in range(ROUNDS):
+            if not self._switch_hours(program, full):
+                break
+
+    def _switch_hours(self, program: Program, full: float) -> bool:
+        """A climb never reopens an idle hour, nor closes a busy one. Try both, and say whether that gained."""
+        before = self._ratio(self.best)
+        for t, level in product(program.model.T, (0, full)):
+            change, regulation = self.problem.movement(self.best)
+            if not self._finished() and abs(regulation[t] - level) > 1e-6:
+                regulation[t] = level
+                self._climb(program, change, regulation)
+        return self._ratio(self.best) > (1 + TOLERANCE) * before
 
     def _cut(self) -> None:
         """A convex count: add tangents wherever the model counts too little, until bids and bound meet."""

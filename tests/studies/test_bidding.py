@@ -102,6 +102,12 @@ def test_agrees_with_a_multistart_nonlinear_solver(exponent, seed):
     assert exponent < 1 or result.gap < 1e-4
 
 
+@pytest.mark.parametrize(("seed", "exponent", "hours"), [(19, 0.7, 7), (57, 0.5, 5), (71, 0.85, 4)])
+def test_leaves_a_false_summit_that_no_change_of_one_hour_improves(seed, exponent, hours):
+    case = random_case(seed, exponent, hours)
+    assert optimize_bids(*case).lifetime_income >= PlainBidding(*case).multistart(8).max() * (1 - 1e-3)
+
+
 def test_an_exact_count_is_not_repicked():
     result = optimize_bids(plant(allowance=0.5), market(capability=[20, 30]), square(), FREE, repicks=1)
     assert result.rounds.to_numpy() == pytest.approx(np.array([[30, 0.5, 0.5, 2920 * 30]]))
