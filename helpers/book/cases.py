@@ -22,13 +22,15 @@ XU_BATTERY = Battery(
 # The state of charge in Xu et al.'s Table II.
 XU_TRACE = (0.6, 0.1, 0.2, 0.3, 0.2, 0.3, 0.4, 0.5, 0.4, 0.3, 0.4, 0.3, 0.2, 0.1, 0.6)
 
-# Hourly energy prices for assignments: the data set, and its column.
+# Hourly energy prices for assignments: the data set, its column and the year.
 MARKETS = {
-    "new-england-day-ahead": ("isone_2015", "day_ahead"),
-    "new-england-real-time": ("isone_2015", "real_time"),
-    "california-day-ahead": ("caiso_2015_day_ahead", "energy"),
-    "california-real-time": ("caiso_2015_5min", "energy"),
-    "texas-day-ahead": ("ercot_2016", "energy"),
+    "new-england-day-ahead": ("isone_2015", "day_ahead", 2015),
+    "new-england-real-time": ("isone_2015", "real_time", 2015),
+    "california-day-ahead": ("caiso_2015_day_ahead", "energy", 2015),
+    "california-real-time": ("caiso_2015_5min", "energy", 2015),
+    "texas-day-ahead": ("ercot_2016", "energy", 2016),
+    "pjm-day-ahead": ("pjm_2017", "energy", 2017),
+    "britain-day-ahead": ("n2ex_2018_2019", "day_ahead", 2018),
 }
 
 
@@ -51,7 +53,7 @@ def market_data(market: str) -> str:
 
 
 def market_month(market: str, month: int) -> pd.Series:
-    """A month of hourly prices in one of `MARKETS`, from the first year of its data."""
+    """A month of hourly prices in one of `MARKETS`."""
     checks.one_of("month", month, range(1, 13))
-    prices = load_dataset(market_data(market))[MARKETS[market][1]]
-    return prices.loc[f"{prices.index[len(prices) // 4].year}-{month:02}"].resample("h").mean()
+    table, (_, column, year) = load_dataset(market_data(market)), MARKETS[market]
+    return table[column].loc[f"{year}-{month:02}"].resample("h").mean()

@@ -6,6 +6,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from helpers.book import execute
+from helpers.book.cases import MARKETS, market_month
 from helpers.book.handouts import ASSIGNMENT, assign, handouts, without_solutions
 from helpers.progress import STATIC_VARIABLE
 
@@ -28,6 +29,12 @@ def test_each_student_has_another_case_and_keeps_it_when_the_class_grows():
     assert assign(48).head(5).equals(assign(5))
     with pytest.raises(ValueError, match="groups"):
         assign(1000)
+
+
+@pytest.mark.filterwarnings("ignore:.*stand-in")
+@pytest.mark.parametrize("market", MARKETS)
+def test_the_first_and_last_month_of_each_market_are_whole(market):
+    assert [market_month(market, month).count() for month in (1, 12)] == [31 * 24, 31 * 24]
 
 
 def test_handouts_run_and_the_lecturer_has_the_matching_answers(tmp_path, monkeypatch):
