@@ -53,7 +53,12 @@ def _check_injected_parameters() -> None:
 
 def say(text: str) -> None:
     """Show Markdown prose that holds computed numbers. A dollar sign is money here, never mathematics."""
-    display(Markdown(inspect.cleandoc(text).replace("$", "<span>&#36;</span>")))
+    display(Markdown(unsigned_zeros(inspect.cleandoc(text)).replace("$", "<span>&#36;</span>")))
+
+
+def unsigned_zeros(text: str) -> str:
+    """Drop the sign of each number that was rounded to zero, such as -0.0%."""
+    return re.sub(r"(?<![\w%.)])[-+](?=0(?:\.0+)?(?![.,]?\d))", "", text)
 
 
 def literal(text: object) -> str:
@@ -72,7 +77,7 @@ def show_table(table: pd.DataFrame, formats: str | Mapping[Any, str] = ",.2f", *
         else:
             spec = formats.get(column, formats.get(row, ",.2f" if isinstance(value, float) else ""))
         shown = str(value) if isinstance(value, str) else format(value, spec)
-        return re.sub(r"^-(?=[0.%]+$)", "", shown)  # no negative zero
+        return shown if isinstance(value, str) else unsigned_zeros(shown)
 
     rows = zip(table.index, table.itertuples(index=False, name=None), strict=True)
     cells = [[text(v, row, c) for v, c in zip(values, table.columns, strict=True)] for row, values in rows]
