@@ -1,9 +1,8 @@
 """CPU time of a year of Zhang et al.'s dispatch at 64 segments. Target: under 20 s."""
 
-import time
-
 from helpers import load_dataset
 from helpers.studies.arrhenius import ZHANG_BATTERY, arrhenius_dispatch
+from tests.benchmarks.timing import timed
 
 TARGET_S = 20
 
@@ -14,9 +13,7 @@ def main():
         ("PJM 2017 with reserve", pjm, pjm["energy"], pjm["reserve"]),
         ("ISO-NE 2015 real time", isone, isone["real_time"], None),
     ]:
-        began = time.process_time()
-        result = arrhenius_dispatch(ZHANG_BATTERY, energy, 64, 0.15, reserve)
-        seconds = time.process_time() - began
+        result, seconds = timed(arrhenius_dispatch, ZHANG_BATTERY, energy, 64, 0.15, reserve)
         print(
             f"{name}{' (stand-in)' if table.attrs['synthetic'] else ''}, a year at 64 segments: {seconds:.1f} s at a "
             f"gap of {result.gap:.4%} (target {TARGET_S} s, {'met' if seconds < TARGET_S else 'MISSED'})"
