@@ -18,6 +18,8 @@ NOT_THE_TIME = r"publi|creat|updated|modifi|report|issued|export|version"
 TIMELY = r"time|date|stamp|epoch|unix|utc|zeit|datum|\bts\b|changed|start|^column 1$"
 HOUR = r"\b(hour|hr|he|hb|hora|heure|stunde|ora|uur)\b|hour(end|begin)"
 PERIOD = r"\b(period|periodo|interval|sp|quarter)\b|settlementperiod"
+MINUTE = r"^(minutes?|min|minuto)$"
+COUNT = re.compile(r"(?:(?:he|h|hr|hour|sp) ?)?(\d{1,4})(?:[.,]0+)?([xab*]?)", re.I)  # such as 2, 02X, HE02 or 0200
 REPEAT = r"repeat|\bdst|time ?zone|^tz$"
 IDENTIFIER = r"\b(id|ptid|version|nbr|no|pos|group|index|row|year|month|day of|flag|voltage|sequence)\b|^column 1$|^#$"
 VALUE = r"pri[cx]|preis|precio|prezzo|lb?mp|mcp|rrp|hoep|cost|/[km]wh|\bsoc\b|state|%"
@@ -32,6 +34,7 @@ class TimeColumns:
     time: str | None = None
     hour: str | None = None
     period: str | None = None
+    minute: str | None = None
     repeat: str | None = None
 
     def __iter__(self) -> Any:
@@ -78,7 +81,13 @@ def _mostly(column: pd.Series, test: Callable[[str], Any]) -> bool:
 
 
 def _counts(text: str) -> bool:
-    return bool(re.fullmatch(r"\d{1,3}[xab*]?", text, re.I))
+    return bool(COUNT.fullmatch(text))
+
+
+def _numbers_the_day(column: pd.Series) -> bool:
+    """Whether a column runs through a day's hours or periods, whatever language heads it."""
+    seen = set(column.unique())
+    return len(seen) in (24, 25, 48, 50, 96, 100) and seen == {str(n + 1) for n in range(len(seen))}
 
 
 def time_columns(cells: pd.DataFrame, chosen: str | None) -> TimeColumns:
@@ -114,7 +123,10 @@ def time_columns(cells: pd.DataFrame, chosen: str | None) -> TimeColumns:
         return TimeColumns(date, repeat=repeat)
     if times:
         return TimeColumns(date, time=times[0], repeat=repeat)
-    return TimeColumns(date, hour=hour, period=period, repeat=repeat)
+    if not (hour or period) and cells[date].duplicated().any():
+        period = next((name for name in counters if _numbers_the_day(cells[name])), None)
+    minute = next((name for name in counters if hour and says(name, MINUTE)), None)
+    return TimeColumns(date, hour=hour, period=period, minute=minute, repeat=repeat)
 
 
 def value_column(cells: pd.DataFrame, timing: TimeColumns, chosen: str | None) -> str:

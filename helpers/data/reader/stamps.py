@@ -12,16 +12,19 @@ import pandas as pd
 
 from helpers.checks import InputError
 
-MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+# How each month's name begins in English, German, French, Spanish, Italian and Dutch.
+MONTHS = ["jan|ene|gen", "feb|fév", "mar|mär|mrz|maa|mrt", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu"]
+MONTHS += ["jul|juil|lug", "aug|aoû|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|déc|dic"]
 MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)|(?:19|20)\d\d[01]\d[0-3]\d"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[-/ ]?{MONTH}[-/ ,]*(?:\d{{4}}|\d\d)|{MONTH}[- ]\d\d?(?:st|nd|rd|th)?[-, ]+\d{{4}}"
 )
-STAMP = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+)?({DATE})(?:(?:[T:_]|,?\s+)(\d.*))?", re.I)
+BEFORE_TIME = r"[T:_]|,?\s+|(?<=^\d{8})(?=[012]\d[0-5]\d(?:[0-5]\d)?$)"  # nothing, in 202501311400
+STAMP = re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+)?({DATE})(?:(?:{BEFORE_TIME})(\d.*))?", re.I)
 TIME = re.compile(
     r"(?P<h>\d\d?)(?:[:.h]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?))?)?\s*(?P<half>[ap]\.?m\.?)?(?P<again>[xab*]?)"
-    r"\s*\(?(?P<zone>z|[a-z]{3,4})?\)?\s*(?:(?P<sign>[-+−])(?P<oh>\d\d?):?(?P<om>\d\d)?)?",
+    r"\s*\(?(?P<zone>z|[a-z]{3,4})?\)?\s*(?:(?P<sign>[-+−])(?P<oh>\d\d?):?(?P<om>\d\d)?(?:\[[\w/]+\])?)?",
     re.I,
 )
 RANGE = re.compile(r"\s+(?:-|–|to|bis)\s+|–|/(?=\d{4}-)")
@@ -91,7 +94,8 @@ def parse_date(text: str, dayfirst: bool) -> np.datetime64:
     """One date. `dayfirst` matters only for forms such as 01/02/2025."""
     numbers, name = re.findall(r"\d+", text), re.search(MONTH, text, re.I)
     if name:
-        day, month, year = int(numbers[0]), MONTHS.index(name[0][:3].lower()) + 1, int(numbers[1])
+        month = next(number for number, begins in enumerate(MONTHS, start=1) if re.match(begins, name[0], re.I))
+        day, year = map(int, numbers)
     elif len(numbers) == 1:
         year, month, day = int(text[:4]), int(text[4:6]), int(text[6:])
     elif len(numbers[0]) == 4:
@@ -109,7 +113,7 @@ def is_time(text: str) -> bool:
         _time(range_start(text))
     except (ValueError, KeyError):
         return False
-    return ":" in text or range_start(text) != text
+    return bool(re.search(r":|[ap]\.?m", text, re.I)) or range_start(text) != text
 
 
 def range_start(text: str) -> str:

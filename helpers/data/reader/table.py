@@ -11,6 +11,7 @@ import pandas as pd
 
 from helpers.checks import InputError
 from helpers.data.reader.files import SAMPLE_ROWS, Sheet
+from helpers.data.reader.layouts import one_row_an_interval, with_dates
 from helpers.data.reader.numbers import is_number
 from helpers.data.reader.stamps import is_date, is_serial
 
@@ -18,7 +19,6 @@ SHEET = "(sheet)"  # the column that says which sheet or member of an archive a 
 UNITS = re.compile(
     r"h|he|date|time|string|number|text|[(\[].*[)\]]|.*/[km]wh?|[km]wh?|[%$€£]|eur|usd|gbp|[dmyh:/. -]{5,}"
 )
-HOUR_HEADING = re.compile(r"(?:he|h|hr|hour)? ?(\d{1,2})")
 
 
 class ReadWarning(UserWarning):
@@ -75,7 +75,7 @@ def _trim(cell: str) -> str:
 
 
 def _cells(sheet: Sheet) -> pd.DataFrame | None:
-    filled = [(line, row) for line, row in enumerate(sheet.rows, start=1) if "".join(row).strip()]
+    filled = with_dates([(line, row) for line, row in enumerate(sheet.rows, start=1) if "".join(row).strip()])
     sample = [[_trim(cell) for cell in row] for _, row in filled[:SAMPLE_ROWS]]
     for dated in (is_date, is_serial):
         counts = Counter(i for row in sample for i, cell in enumerate(row) if dated(cell))
@@ -120,7 +120,7 @@ def _cells(sheet: Sheet) -> pd.DataFrame | None:
     for line, row in stray:
         if all(is_number(cell) for cell in row if cell):
             warnings.warn(f"Line {line} has a number but no date, and was left out.", ReadWarning, stacklevel=2)
-    return _one_row_an_hour(pd.DataFrame(rows, lines, names, dtype=object))
+    return one_row_an_interval(pd.DataFrame(rows, lines, names, dtype=object))
 
 
 def _header(above: list[list[str]], first_row: list[str], at: int) -> tuple[int, list[str]]:
@@ -130,7 +130,7 @@ def _header(above: list[list[str]], first_row: list[str], at: int) -> tuple[int,
         return sum(map(bool, row))
 
     def is_heading(row: list[str]) -> bool:
-        wordy = not any(map(is_number, row)) or len(row) > 24  # hours may head the columns
+        wordy = sum(map(is_number, row)) <= size(row) // 6 or len(row) > 24  # a version, or hours, may be there
         return wordy and len(row) > max(at, 1) and not (is_date(row[at]) or row[at][:1].isdigit())
 
     rows = [i for i, row in enumerate(above) if is_heading(row)]
@@ -150,13 +150,3 @@ def _distinct(names: list[str]) -> list[str]:
         seen[plain(name)] += 1
         numbered.append(" ".join(name.split()) + (f" ({seen[plain(name)]})" if seen[plain(name)] > 1 else ""))
     return numbered
-
-
-def _one_row_an_hour(cells: pd.DataFrame) -> pd.DataFrame:
-    """Turn a table with one column for each hour of the day into the usual long form."""
-    hours = {name: found[1] for name in cells if (found := HOUR_HEADING.fullmatch(plain(name)))}
-    if len(hours) < 24:
-        return cells
-    others = [name for name in cells if name not in hours]
-    long = cells.rename(columns=hours).melt(others, var_name="(hour)", value_name="(value)", ignore_index=False)
-    return long[(long["(hour)"] != "25") | (long["(value)"] != "")].sort_index(kind="stable").astype(object)

@@ -16,7 +16,7 @@ import pandas as pd
 from helpers.checks import InputError
 from helpers.data.reader import clock
 from helpers.data.reader.clock import HOUR, NoZoneError, Wall
-from helpers.data.reader.columns import END, START, TimeColumns, says, words
+from helpers.data.reader.columns import COUNT, END, START, TimeColumns, says, words
 from helpers.data.reader.stamps import ZONES, each, parse_date, parse_times, range_start, split_stamps
 from helpers.data.reader.table import ReadWarning
 
@@ -30,7 +30,7 @@ HEADING_ZONES = {
     r"\bcpt\b": "America/Chicago",
     r"\bmpt\b": "America/Denver",
     r"\bppt\b": "America/Los_Angeles",
-    r"\b(utc|gmt)\b|\b(gmt|utc)interval": "UTC",
+    r"\b(utc|gmt)|(utc|gmt)\b": "UTC",
 }
 
 
@@ -65,12 +65,13 @@ def interval_starts(
 ) -> pd.DatetimeIndex:
     """One instant for each row, or NaT for a blank placeholder. The arguments are those of `read_series`."""
     dates, times, ranged = split_stamps(cells[timing.date])
-    labels = _numbered(cells, timing, stamps) if timing.hour or timing.period else None
-    if labels is None:
+    if timing.hour or timing.period:
+        labels = _numbered(cells, timing, stamps)
+    else:
         if timing.time:
             times = cells[timing.time].map(range_start)
             ranged = bool((times != cells[timing.time]).any())
-        labels = _stamped(times, timing.time or timing.date, "start" if ranged else stamps)
+        labels = _stamped(dates, times, timing.time or timing.date, "start" if ranged else stamps)
     if timing.repeat:
         labels = _flagged(labels, cells[timing.repeat])
     zone = heading_zone(timing.time or timing.hour) or heading_zone(timing.date) or tz
@@ -86,21 +87,35 @@ def interval_starts(
     return starts.tz_convert(local) if local and starts.tz is not None else starts
 
 
-def _stamped(times: pd.Series, heading: str, stamps: str | None) -> Labels:
+def _stamped(dates: pd.Series, times: pd.Series, heading: str, stamps: str | None) -> Labels:
     parsed = parse_times(times)
-    ends = (says(heading, END) and not says(heading, START)) or bool((parsed.seconds >= 86400).any())
+    seconds = parsed.seconds + 86400 * _closing_midnights(pd.factorize(dates)[0], parsed.seconds)
+    ends = (says(heading, END) and not says(heading, START)) or bool((seconds >= 86400).any())
     ends = ends if stamps is None or (ends and says(heading, r"hour ?end|\bhe\b")) else stamps == "end"
-    return Labels(parsed.seconds, parsed.offset, parsed.repeated, ends)
+    return Labels(seconds, parsed.offset, parsed.repeated, ends)
+
+
+def _closing_midnights(dates: Any, seconds: Any) -> Any:
+    """The rows whose 00:00 stands for 24:00: in a file that is in order, each follows the last hour of its own date."""
+    midnight = seconds == 0
+    for order in (slice(None), slice(None, None, -1)):
+        day, time = dates[order], seconds[order]
+        closes = np.r_[False, (day[1:] == day[:-1]) & (time[:-1] >= 23 * 3600)]
+        if closes[midnight[order]].all() and (np.diff(time) > 0).sum() > 0.9 * (len(time) - 1):
+            return midnight
+    return np.zeros_like(midnight)
 
 
 def _numbered(cells: pd.DataFrame, timing: TimeColumns, stamps: str | None) -> Labels:
     """Hours or settlement periods, counted within the day. Hours may be split into numbered parts."""
 
     def numbers(name: str) -> Any:
-        return each(cells[name], lambda text: int(text.rstrip("xXaAbB*")), "a whole number")
+        return each(cells[name], lambda text: int(COUNT.sub(r"\1", text)), "a whole number")
 
     name = timing.hour or timing.period or ""
     count, again = numbers(name), cells[name].str.contains(r"[xXbB*]").to_numpy(bool)
+    if timing.hour and not (count % 100).any():  # 0100 to 2400
+        count //= 100
     per_day = 24 if timing.hour else next((n for n in (24, 48, 96, 288) if count.max() <= n * 25 / 24), 0)
     if not per_day or count.max() > per_day * 25 / 24 or (not timing.hour and count.max() < per_day * 23 / 24):
         raise InputError(
@@ -109,7 +124,7 @@ def _numbered(cells: pd.DataFrame, timing: TimeColumns, stamps: str | None) -> L
         )
     if count.min() == 0 or says(name, START):
         from_one = False
-    elif says(name, END) or count.max() >= per_day or not timing.hour:
+    elif says(name, END) or says(cells[name].iloc[0], r"^he ?\d") or count.max() >= per_day or not timing.hour:
         from_one = True
     elif stamps is not None:
         from_one = stamps == "end"
@@ -122,6 +137,11 @@ def _numbered(cells: pd.DataFrame, timing: TimeColumns, stamps: str | None) -> L
         count[inserted], again = count[inserted - 1], again | np.isin(np.arange(len(count)), inserted)
     step = DAY / per_day
     seconds = (count - from_one + 1) * step.total_seconds()
+    if timing.minute:
+        minutes = numbers(timing.minute)
+        seconds = seconds - 3600 + 60 * minutes
+        ends = stamps == "end" if stamps and not from_one else minutes.max() == 60 or seconds.max() == 86400
+        return Labels(seconds, np.full(len(count), np.nan), again, bool(ends))
     if timing.hour and timing.period and (part := numbers(timing.period)).max() in (2, 3, 4, 6, 11, 12):
         part = part + (part.min() == 0)
         step = HOUR / part.max()
