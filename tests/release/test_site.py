@@ -35,9 +35,9 @@ INSPECT = """() => {
         overflow: [document.documentElement.scrollWidth].filter((width) => width > window.innerWidth),
     };
 }"""
-# On a phone a long equation scrolls in its own box. On a laptop all of it must show.
+# On a phone a long equation scrolls in its own box. On a laptop, where that box is 620 px wide, all of it must show.
 CUT_OFF = """[...document.querySelectorAll('article div.math mjx-container')]
-    .filter((node) => node.scrollWidth > node.clientWidth + 1).map((node) => node.parentNode.id)"""
+    .filter((node) => node.scrollWidth > 620).map((node) => node.parentNode.id)"""
 
 
 class Quiet(SimpleHTTPRequestHandler):
@@ -83,7 +83,6 @@ def test_page(source, page, home):
     page.goto(home + source.with_suffix(".html").as_posix())
     assert not faults(page)
     assert not failed
-    page.set_viewport_size({"width": 1280, "height": 800})
     assert not page.evaluate(CUT_OFF), "break the equation into lines"
 
     links = set(page.evaluate("[...document.links].map((link) => link.href)"))
