@@ -56,6 +56,11 @@ def test_columns_for_hour_and_minute(hour, minutes):
     check(read("date,hour,minute,price", *lines), values=np.arange(48), step="30min")
 
 
+def test_a_fractional_hour_is_refused():
+    with pytest.raises(ValueError, match=r"Line 3: '1\.05'.*whole number"):
+        read("Date,Hour Ending,Price", "2025-01-31,1,5", "2025-01-31,1.05,5", "2025-01-31,2,5")
+
+
 def test_periods_under_a_heading_in_any_language():
     lines = [f"2025/01/31,{n + 1},{n}.5" for n in range(48)]
     check(read("受渡日,時刻コード,円", *lines), values=np.arange(48) + 0.5, step="30min")

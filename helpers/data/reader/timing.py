@@ -110,7 +110,9 @@ def _numbered(cells: pd.DataFrame, timing: TimeColumns, stamps: str | None) -> L
     """Hours or settlement periods, counted within the day. Hours may be split into numbered parts."""
 
     def numbers(name: str) -> Any:
-        return each(cells[name], lambda text: int(COUNT.sub(r"\1", text)), "a whole number")
+        return each(
+            cells[name], lambda text: int(found[1] if (found := COUNT.fullmatch(text)) else text), "a whole number"
+        )
 
     name = timing.hour or timing.period or ""
     count, again = numbers(name), cells[name].str.contains(r"[xXbB*]").to_numpy(bool)
