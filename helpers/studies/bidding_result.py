@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from helpers.aging.half_cycles import HalfCycles, cycle_life_years, energy_curve, equivalent_cycles, rainflow_cycles
 from helpers.checks import Floats, InputError
@@ -130,6 +129,8 @@ class BiddingResult:
 
         Reserve is called in full or not at all. Each step takes the expectation of those two outcomes.
         """
+        from scipy.signal import lfilter  # slow to load, and only a replay needs it
+
         rows, battery, terms = blocks(signal), self.problem.battery, self.problem.terms
         if len(rows) != len(self.bids) or signal.index[0].time() != self.problem.opens:
             raise InputError(
