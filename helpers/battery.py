@@ -66,3 +66,9 @@ class Battery:
     def _repr_html_(self) -> str:
         rows = {field.name: str(getattr(self, field.name)) for field in fields(self)}
         return pd.Series(rows, name="Battery").to_frame().to_html()
+
+
+def check_battery(battery: object) -> None:
+    """Refuse anything else as the first argument, such as prices given before the battery."""
+    if not isinstance(battery, Battery):
+        raise InputError(f"battery must be a Battery, but is a {type(battery).__name__}. It comes first.")

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from helpers import checks
+from helpers.aging.arrhenius import KELVIN
 from helpers.checks import InputError
 
-KELVIN, NOMINAL_C, HOTTEST_C = 273.15, 25.0, 80.0
+NOMINAL_C, HOTTEST_C = 25.0, 80.0
 
 
 def usable_share(temperature_c: ArrayLike, mu_k: float = 5.738, gamma_k: float = 209.9) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.plots.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PINK, RED, figure, steps
+from helpers.plots.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PINK, RED, figure, interval_edges, steps
 
 
 def name(segments: int) -> str:
@@ -30,7 +30,7 @@ def day(results: Mapping[int, Any]) -> Any:
     prices.legend(prices.lines, ["Energy", "Reserve"], loc="upper left")
     for segments, result in results.items():
         plan, style = result.schedule, look(segments)
-        edges = plan.index.append(plan.index[-1:] + pd.Timedelta(hours=result.step_hours))
+        edges = interval_edges(plan.index, result.step_hours)
         soc.plot(edges, 100 * result.soc_trace, **style)
         steps(output, plan["discharge_mw"] - plan["charge_mw"], **style)
         steps(reserve, plan["reserve_mw"], **style)

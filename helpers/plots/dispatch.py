@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from helpers.plots.style import BLUE, GREY, ORANGE, figure, steps, tame_spikes
+from helpers.plots.style import BLUE, GREY, ORANGE, figure, interval_edges, steps, tame_spikes
 
 # Ignoring aging, a flat cost, and a cost by depth keep these looks throughout the book.
 OWNERS = [{"color": GREY, "lw": 0.8}, {"color": ORANGE, "lw": 2.6}, {"color": BLUE, "lw": 1.3}]
@@ -19,7 +19,7 @@ def schedules(prices: pd.Series, results: Mapping[str, Any], *, currency: str = 
     axes[0].set_ylabel(f"Price ({currency}/MWh)", parse_math=False)
     for (name, result), look in zip(results.items(), OWNERS[-len(results) :], strict=True):
         index = result.schedule.index
-        edges = index.append(index[-1:] + pd.Timedelta(hours=result.step_hours))
+        edges = interval_edges(index, result.step_hours)
         first = index.get_loc(prices.index[0])
         shown = slice(first, first + len(prices) + 1)
         axes[1].plot(edges[shown], 100 * result.soc_trace[shown], label=name, **look)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.plots.style import BLUE, GREEN, GREY, PALETTE, RED, figure, steps, tame_spikes, time_axis
+from helpers.plots.style import BLUE, GREEN, GREY, PALETTE, RED, figure, interval_edges, steps, tame_spikes, time_axis
 
 FADE_COLOURS = {"High": GREEN, "Medium": BLUE, "Low": RED, "None": GREY}  # as in Sorourifar et al.
 
@@ -25,7 +25,7 @@ def layered_day(layers: Mapping[str, pd.DataFrame], schedules: Mapping[str, pd.D
     fig.legend(loc="outside upper center", ncols=len(layers), reverse=True)
     for name, plan in schedules.items():
         trades, stored = axes[f"{name} trades"], axes[f"{name} stored"]
-        edges = plan.index.append(plan.index[-1:] + (plan.index[-1] - plan.index[-2]))
+        edges = interval_edges(plan.index)
         stacked = np.zeros((2, len(edges)))  # above zero, and below it
         for layer in (layer for layer in layers if f"{layer}_sale" in plan):
             net = (plan[f"{layer}_sale"] - plan[f"{layer}_purchase"]).reindex(edges, method="ffill").to_numpy()

@@ -47,12 +47,17 @@ def time_axis(ax: Any, index: pd.DatetimeIndex) -> None:
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=index.tz, show_offset=False))
 
 
+def interval_edges(index: pd.DatetimeIndex, hours: float | None = None) -> pd.DatetimeIndex:
+    """The intervals' starts and the last one's end. It lasts `hours`, or else as long as the one before it."""
+    if hours is None and len(index) == 1:
+        return index.repeat(2)
+    return index.append(index[-1:] + (index[-1] - index[-2] if hours is None else pd.Timedelta(hours=hours)))
+
+
 def steps(ax: Any, series: pd.Series, **style: Any) -> None:
     """Draw a time series whose values each hold for one interval, the last one included."""
-    index = series.index
-    edges = index.append(index[-1:] + (index[-1] - index[-2])) if len(index) > 1 else index.repeat(2)
-    ax.plot(edges, np.r_[series, series.iloc[-1]], drawstyle="steps-post", **style)
-    time_axis(ax, index)
+    ax.plot(interval_edges(series.index), np.r_[series, series.iloc[-1]], drawstyle="steps-post", **style)
+    time_axis(ax, series.index)
 
 
 def tame_spikes(ax: Any, values: pd.Series) -> None:

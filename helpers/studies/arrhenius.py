@@ -6,7 +6,7 @@ import pandas as pd
 from helpers import checks
 from helpers.aging.arrhenius import ArrheniusStress, mid_value_costs, state_of_health, years_to_fade
 from helpers.aging.rainflow import life_loss
-from helpers.battery import Battery
+from helpers.battery import Battery, check_battery
 from helpers.checks import InputError
 from helpers.models.exclusive_reserve import ExclusiveReserve
 from helpers.studies.dispatch import roll
@@ -58,8 +58,7 @@ def arrhenius_dispatch(
     >>> result.schedule["soc"].round(3).tolist()
     [0.625, 0.15]
     """
-    if not isinstance(battery, Battery):
-        raise InputError(f"battery must be a Battery, but is a {type(battery).__name__}. It comes first.")
+    check_battery(battery)
     costs = mid_value_costs(battery, segments) if checks.whole("segments", segments) else np.zeros(1)
     rule = ExclusiveReserve(reserve_share)
     return roll(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from helpers import checks
 from helpers.aging.segments import fill_segments, planning_costs
-from helpers.battery import Battery
+from helpers.battery import Battery, check_battery
 from helpers.checks import Floats, InputError
 from helpers.models.dispatch import ReserveRule, SustainedReserve
 from helpers.progress import progress_bar
@@ -67,8 +67,7 @@ def optimize_dispatch(
     >>> round(result.revenue), round(result.aging_cost)
     (50, 25)
     """
-    if not isinstance(battery, Battery):
-        raise InputError(f"battery must be a Battery, but is a {type(battery).__name__}. It comes first.")
+    check_battery(battery)
     costs = planning_costs(battery, segments)
     return roll(
         battery,

@@ -18,7 +18,7 @@ from helpers.battery import Battery
 from helpers.checks import Floats, InputError
 from helpers.models.portfolio import WEEK, portfolio_model
 from helpers.models.services import RESERVE, RESPONSE, Service, Substation
-from helpers.models.storage import NO_POWER
+from helpers.models.storage import both_directions
 from helpers.solver import InfeasibleError, Program, Solution
 from helpers.studies.portfolio_week import Week
 
@@ -173,11 +173,10 @@ class Scheduler:
         m, battery = program.model, self.battery
         no_charge, no_discharge = np.zeros((2, WEEKS_SOLVED * WEEK), dtype=bool)
         while True:
-            charge, discharge = solution.value(m.charge), solution.value(m.discharge)
-            if not (both := np.minimum(charge, discharge) > NO_POWER * battery.power_mw).any():
+            loses = both_directions(m, battery, solution)
+            if np.isnan(loses).all():
                 return solution
-            loses = discharge / battery.discharge_efficiency > charge * battery.charge_efficiency
-            no_charge, no_discharge = no_charge | both & loses, no_discharge | both & ~loses
+            no_charge, no_discharge = no_charge | (loses == 1), no_discharge | (loses == 0)
             program.fix(m.charge, np.where(no_charge, 0, np.nan))
             program.fix(m.discharge, np.where(no_discharge, 0, np.nan))
             solution = program.solve(relax=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers import checks
+from helpers.aging.lifetime import HOURS_PER_YEAR
 from helpers.aging.swing import AT_REST, SwingTable, recognise_cycles
 from helpers.checks import Floats, InputError
 from helpers.finance import net_present_value
@@ -15,8 +16,6 @@ from helpers.models.portfolio import DIRECTIONS, WEEK
 from helpers.progress import progress_bar
 from helpers.studies.portfolio import Scheduler
 from helpers.studies.real_time import daily_calls, operate
-
-YEAR = 8760  # hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +42,17 @@ class Life:
     @property
     def annual_revenue(self) -> pd.Series:
         """The average year's revenue by service, undiscounted."""
-        return self.revenue.sum() * YEAR / self.hours
+        return self.revenue.sum() * HOURS_PER_YEAR / self.hours
 
     def lifetime_revenue(self, discount_rate: float = 0.05) -> float:
         """The present value of all revenue. A week's is paid at the end of the year in which the week starts."""
-        years = np.arange(len(self.revenue)) * WEEK // YEAR
+        years = np.arange(len(self.revenue)) * WEEK // HOURS_PER_YEAR
         return net_present_value(self.revenue.sum(axis=1).groupby(years).sum(), discount_rate)
 
     def summary(self, discount_rate: float = 0.05) -> pd.Series:
         """The figures by which policies are compared."""
         figures = {
-            "years": self.hours / YEAR,
+            "years": self.hours / HOURS_PER_YEAR,
             "annual_revenue": self.annual_revenue.sum(),
             "lifetime_revenue": self.lifetime_revenue(discount_rate),
             "cycles_per_day": 24 * self.weeks["cycles"].sum() / self.hours,
@@ -100,7 +99,7 @@ def simulate_life(
     if not isinstance(scheduler, Scheduler):
         raise InputError("simulate_life takes a Scheduler, as in simulate_life(Scheduler(battery, prices)).")
     checks.one_of("exercise", exercise, [None, *DIRECTIONS, "both"])
-    battery, horizon = scheduler.battery, max(round(checks.positive("years", years) * YEAR), 1)
+    battery, horizon = scheduler.battery, max(round(checks.positive("years", years) * HOURS_PER_YEAR), 1)
     if not isinstance(table := battery.stress, SwingTable):
         raise InputError(f"The battery's stress must be a SwingTable, such as PEREZ_TABLE, but is {table!r}.")
     count, rng = -(-horizon // WEEK), np.random.default_rng(checks.whole("seed", seed))

@@ -4,23 +4,14 @@ The horizon is cut into periods at `edges`. `plans` and `cuts` are the tables of
 compiled, so this module is imported only when a study starts.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 
+from helpers.aging.compiled import machine_code
 from helpers.checks import Floats
 
 ROUNDING = 1e-12
-
-
-def machine_code(loop: Callable[..., Any]) -> Any:
-    """Compile a loop that other compiled loops can call."""
-    try:
-        return numba.njit(cache=True)(loop)
-    except RuntimeError:  # no folder to keep the cache in
-        return numba.njit(loop)
 
 
 @machine_code
